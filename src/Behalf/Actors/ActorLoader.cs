@@ -1,0 +1,31 @@
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Behalf;
+
+/// <summary>Runs the app's resolver for requests, jobs and incoming calls alike.</summary>
+internal abstract class ActorLoader
+{
+    /// <summary>The actor with the rights of now, or <see langword="null"/> if the key no longer names one.</summary>
+    public abstract ValueTask<IActor?> LoadAsync(ActorKey key, CancellationToken cancellationToken);
+}
+
+internal sealed class ActorLoader<TActor>(IServiceScopeFactory scopes) : ActorLoader
+    where TActor : class, IActor
+{
+    public override async ValueTask<IActor?> LoadAsync(ActorKey key, CancellationToken cancellationToken)
+    {
+        // A scope of its own keeps what the resolver loads as system out of the caller's DbContext.
+        using IDisposable system = Current.Capture().AsSystem("resolving the actor").Enter();
+        AsyncServiceScope scope = scopes.CreateAsyncScope();
+        await using (scope.ConfigureAwait(false))
+        {
+            IActorResolver<TActor> resolver = scope.ServiceProvider.GetService<IActorResolver<TActor>>()
+                ?? throw new InvalidOperationException(
+                    $"No resolver turns a key into a {typeof(TActor).Name}. Add one with AddBehalf<{typeof(TActor).Name}>().AddResolver<T>().");
+            TActor? actor = await resolver.ResolveAsync(key, cancellationToken).ConfigureAwait(false);
+            return actor is null || !string.IsNullOrEmpty(actor.Key?.User)
+                ? actor
+                : throw new InvalidOperationException($"{resolver.GetType().Name} returned an actor whose key names no user. Set ActorKey.User.");
+        }
+    }
+}

@@ -1,0 +1,55 @@
+namespace Behalf;
+
+/// <summary>Who was acting at one moment, as <see cref="Current.Capture"/> returns it.</summary>
+public sealed class ActorSnapshot
+{
+    internal static readonly ActorSnapshot Nobody = new(ActorState.Nobody, null, null, Behalf.Trail.Empty, null);
+
+    private ActorSnapshot(ActorState state, IActor? actor, string? systemReason, Trail steps, ActorTelemetry? telemetry)
+    {
+        State = state;
+        Actor = actor;
+        SystemReason = systemReason;
+        Steps = steps;
+        Telemetry = telemetry;
+    }
+
+    /// <summary>Which of the four states this is.</summary>
+    public ActorState State { get; }
+
+    /// <summary>The actor, when <see cref="State"/> is <see cref="ActorState.Actor"/>.</summary>
+    public IActor? Actor { get; }
+
+    /// <summary>The reason given, when <see cref="State"/> is <see cref="ActorState.System"/>.</summary>
+    public string? SystemReason { get; }
+
+    /// <summary>The units of work that led here, oldest first.</summary>
+    public IReadOnlyList<string> Trail => Steps.Items;
+
+    internal Trail Steps { get; }
+
+    /// <summary>Belongs to the host whose unit of work this is, so that two hosts in one process keep their logs apart.</summary>
+    internal ActorTelemetry? Telemetry { get; }
+
+    internal bool IsSystem => State == ActorState.System;
+
+    /// <summary>Acts as this snapshot until the result is disposed. The actor keeps the rights that it had when captured.</summary>
+    public IDisposable Enter() => ActorScope.Open(this);
+
+    /// <inheritdoc/>
+    public override string ToString() => State switch
+    {
+        ActorState.Actor => Actor!.Key.User,
+        ActorState.System => $"system ({SystemReason})",
+        ActorState.Anonymous => "an anonymous visitor",
+        _ => "nobody",
+    };
+
+    internal ActorSnapshot As(IActor actor) => new(ActorState.Actor, actor, null, Steps, Telemetry);
+
+    internal ActorSnapshot AsAnonymous() => new(ActorState.Anonymous, null, null, Steps, Telemetry);
+
+    internal ActorSnapshot AsSystem(string reason) => new(ActorState.System, null, reason, Steps, Telemetry);
+
+    internal ActorSnapshot With(Trail steps, ActorTelemetry? telemetry) => new(State, Actor, SystemReason, steps, telemetry);
+}

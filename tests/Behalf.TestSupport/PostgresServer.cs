@@ -1,0 +1,108 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using Npgsql;
+
+namespace Behalf.TestSupport;
+
+/// <summary>A throwaway PostgreSQL server on loopback, started from the installed binaries.</summary>
+public sealed class PostgresServer : IDisposable
+{
+    /// <summary>What a test says when it skips because <see cref="IsInstalled"/> is false.</summary>
+    public const string SkipReason = "PostgreSQL's server binaries (initdb, pg_ctl) were not found. Install them, or set POSTGRES_BIN.";
+
+    private static readonly string? Binaries = FindBinaries();
+
+    private static readonly Lazy<PostgresServer> SharedServer = new(() =>
+    {
+        var server = new PostgresServer(durable: false);
+        AppDomain.CurrentDomain.ProcessExit += (_, _) => server.Dispose();
+        return server;
+    });
+
+    private readonly string _directory = Path.Combine(Path.GetTempPath(), $"behalf-pg-{Guid.NewGuid():N}");
+    private readonly int _port = FreePort();
+    private readonly string _settings;
+
+    /// <summary>Starts a server. One that is not durable skips flushing to disk, which tests do not need.</summary>
+    public PostgresServer(bool durable)
+    {
+        _settings = $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c max_connections=300"
+            + (durable ? "" : " -c fsync=off -c full_page_writes=off");
+        Run("initdb", "-D", _directory, "-U", "postgres", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync");
+        Control("start");
+    }
+
+    public static bool IsInstalled => Binaries is not null;
+
+    /// <summary>One server for the whole process, stopped when the process ends.</summary>
+    public static PostgresServer Shared => SharedServer.Value;
+
+    /// <summary>Creates an empty database and returns its connection string.</summary>
+    public string CreateDatabase()
+    {
+        string name = $"db_{Guid.NewGuid():N}";
+        using var connection = new NpgsqlConnection(ConnectionString("postgres"));
+        connection.Open();
+        using var command = new NpgsqlCommand($"CREATE DATABASE {name}", connection);
+        command.ExecuteNonQuery();
+        return ConnectionString(name);
+    }
+
+    /// <summary>Drops every connection, stops the server and starts it again.</summary>
+    public void Restart() => Control("restart");
+
+    public void Dispose()
+    {
+        if (Directory.Exists(_directory))
+        {
+            Run("pg_ctl", "stop", "-D", _directory, "-m", "immediate", "-w");
+            Directory.Delete(_directory, recursive: true);
+        }
+    }
+
+    private string ConnectionString(string database) => $"Host=127.0.0.1;Port={_port};Username=postgres;Database={database}";
+
+    private void Control(string action) =>
+        Run("pg_ctl", action, "-D", _directory, "-m", "fast", "-w", "-l", Path.Combine(_directory, "server.log"), "-o", _settings);
+
+    private static void Run(string program, params string[] arguments)
+    {
+        string path = Path.Combine(Binaries ?? throw new InvalidOperationException(SkipReason), program);
+
+        // PostgreSQL refuses to run as root.
+        ProcessStartInfo start = Environment.IsPrivilegedProcess && OperatingSystem.IsLinux()
+            ? new("setpriv", ["--reuid=nobody", "--regid=65534", "--clear-groups", path, .. arguments])
+            : new(path, arguments);
+        start.WorkingDirectory = Path.GetTempPath();
+        start.RedirectStandardOutput = true;
+        start.RedirectStandardError = true;
+
+        using Process process = Process.Start(start)!;
+        process.WaitForExit();
+        if (process.ExitCode != 0)
+        {
+            throw new InvalidOperationException($"{program} failed: {process.StandardError.ReadToEnd()}");
+        }
+    }
+
+    private static string? FindBinaries()
+    {
+        const string DebianRoot = "/usr/lib/postgresql";
+        IEnumerable<string?> candidates =
+        [
+            Environment.GetEnvironmentVariable("POSTGRES_BIN"),
+            .. Directory.Exists(DebianRoot) ? Directory.GetDirectories(DebianRoot).OrderDescending().Select(d => Path.Combine(d, "bin")) : [],
+            .. Environment.GetEnvironmentVariable("PATH")?.Split(Path.PathSeparator) ?? [],
+        ];
+        string initdb = OperatingSystem.IsWindows() ? "initdb.exe" : "initdb";
+        return candidates.FirstOrDefault(d => d is not null && File.Exists(Path.Combine(d, initdb)));
+    }
+
+    private static int FreePort()
+    {
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        return ((IPEndPoint)listener.LocalEndpoint).Port;
+    }
+}
