@@ -1,0 +1,22 @@
+using System.Linq.Expressions;
+
+namespace Behalf;
+
+/// <summary>The one form of a rule, from which the in-memory check, the SQL and the explanation are made.</summary>
+internal abstract record Condition
+{
+    public sealed record Both(Condition Left, Condition Right) : Condition;
+
+    public sealed record Either(Condition Left, Condition Right) : Condition;
+
+    public sealed record Not(Condition Operand) : Condition;
+
+    /// <summary>Holds when the value is not null. It does not depend on the row, so it folds out of the SQL.</summary>
+    public sealed record Gate(ActorValue Value) : Condition;
+
+    /// <summary>One comparison or call on the row. A null outcome counts as false.</summary>
+    public sealed record RowTest(Expression Test) : Condition;
+
+    /// <summary>Holds when some item of a collection of the row's meets a condition.</summary>
+    public sealed record Some(Expression Source, ParameterExpression Item, Condition Where) : Condition;
+}

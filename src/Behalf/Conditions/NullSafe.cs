@@ -1,0 +1,52 @@
+using System.Linq.Expressions;
+using static System.Linq.Expressions.Expression;
+
+namespace Behalf;
+
+/// <summary>Rewrites an expression so that a path through null reads as null, as it does in SQL.</summary>
+internal static class NullSafe
+{
+    public static Expression IsTrue(Expression test, Expression actor) => Equal(Lift(test, actor), Constant(true, typeof(bool?)));
+
+    public static Expression Lift(Expression node, Expression actor) => (node switch
+    {
+        ActorValue value => value.For(actor),
+        MemberExpression { Expression: { } owner } member when Nullable.GetUnderlyingType(owner.Type) is not null =>
+            member.Member.Name == "Value" ? Lift(owner, actor) : NotEqual(Lift(owner, actor), Constant(null, owner.Type)),
+        MemberExpression { Expression: { } owner } member => UnlessNull([owner], actor, values => member.Update(values[0])),
+        UnaryExpression { NodeType: ExpressionType.Not } not when not.Type == typeof(bool) => Not(IsTrue(not.Operand, actor)),
+        UnaryExpression { NodeType: not ExpressionType.Quote } unary => UnlessNull([unary.Operand], actor, values => unary.Update(values[0])),
+        BinaryExpression binary => LiftBinary(binary, actor),
+        ConditionalExpression choice => Condition(IsTrue(choice.Test, actor), Lift(choice.IfTrue, actor), Lift(choice.IfFalse, actor), node.Type.OrNull()),
+        MethodCallExpression { Object: null, Method.Name: nameof(string.IsNullOrEmpty) or nameof(string.IsNullOrWhiteSpace) } call =>
+            call.Update(null, [Lift(call.Arguments[0], actor)]),
+        MethodCallExpression { Object: null } call => UnlessNull([.. call.Arguments], actor, values => call.Update(null, values)),
+        MethodCallExpression call => UnlessNull([call.Object, .. call.Arguments], actor, values => Ordinal(call.Update(values[0], values[1..]))),
+        _ => node.Rewrite(inner => (inner as ActorValue)?.For(actor).To(inner.Type)),
+    }).To(node.Type.OrNull());
+
+    private static Expression LiftBinary(BinaryExpression node, Expression actor) => node.NodeType switch
+    {
+        ExpressionType.AndAlso or ExpressionType.OrElse => MakeBinary(node.NodeType, IsTrue(node.Left, actor), IsTrue(node.Right, actor)),
+        ExpressionType.Coalesce => Coalesce(Lift(node.Left, actor), Lift(node.Right, actor)),
+        ExpressionType.ArrayIndex => UnlessNull([node.Left, node.Right], actor, values => ArrayIndex(values[0], values[1])),
+        _ => MakeBinary(node.NodeType, Lift(node.Left, actor), Lift(node.Right, actor), liftToNull: false, node.Method),
+    };
+
+    // These overloads compare by culture, which no database does.
+    private static MethodCallExpression Ordinal(MethodCallExpression call) =>
+        call is { Object: { } text, Method.Name: nameof(string.StartsWith) or nameof(string.EndsWith), Arguments: [var part] } && part.Type == typeof(string)
+            && text.Type == typeof(string)
+            ? Call(text, call.Method.Name, null, part, Constant(StringComparison.Ordinal))
+            : call;
+
+    private static BlockExpression UnlessNull(Expression[] operands, Expression actor, Func<Expression[], Expression> build)
+    {
+        ParameterExpression[] values = [.. operands.Select(operand => Variable(operand.Type.OrNull()))];
+        Expression result = build([.. values.Select((value, i) => value.To(operands[i].Type))]);
+        Type type = result.Type.OrNull();
+        Expression anyNull = values.Aggregate<Expression, Expression>(Constant(false), (any, value) =>
+            OrElse(any, value.Type.IsValueType ? Not(Property(value, "HasValue")) : ReferenceEqual(value, Constant(null))));
+        return Block(values, [.. values.Select((value, i) => Assign(value, Lift(operands[i], actor))), Condition(anyNull, Default(type), result.To(type))]);
+    }
+}

@@ -1,0 +1,119 @@
+using System.Linq.Expressions;
+using static System.Linq.Expressions.Expression;
+
+namespace Behalf;
+
+/// <summary>Turns a rule's lambda into a <see cref="Behalf.Condition"/>, which settles what nulls and anonymous visitors mean.</summary>
+internal sealed class RuleParser
+{
+    private static readonly Condition SignedIn = new Condition.Gate(new(typeof(IActor), actor => actor));
+
+    private readonly Rule _rule;
+    private readonly ParameterExpression? _me;
+    private readonly HashSet<Expression> _rows;
+
+    private RuleParser(Rule rule)
+    {
+        _rule = rule;
+        _me = rule.Kind == RuleKind.AllowAnyone ? null : rule.Test.Parameters[0];
+        _rows = [rule.Test.Parameters[^1]];
+    }
+
+    public static Condition Parse(Rule rule)
+    {
+        Condition test = new RuleParser(rule).Parse(WithoutSpans(rule.Test.Body), against: rule.Kind == RuleKind.Deny);
+        return rule.Kind == RuleKind.Allow ? new Condition.Both(SignedIn, test) : test;
+    }
+
+    public static bool IsDatabaseOnly(Expression node) =>
+        ((node as MethodCallExpression)?.Method ?? (node as MemberExpression)?.Member)?.DeclaringType?.Namespace == "Microsoft.EntityFrameworkCore";
+
+    // C# 14 binds array.Contains to a span, which a database cannot take; sets and lists bind to their own methods.
+    private static Expression WithoutSpans(Expression body) => body.Rewrite(node => node switch
+    {
+        MethodCallExpression { Method.Name: "Contains", Arguments: [MethodCallExpression { Method.Name: "op_Implicit", Type.IsByRefLike: true } span, var item, ..] } =>
+            Contains(span.Arguments[0], item),
+        MethodCallExpression { Method.Name: "Contains", Object: { } list, Arguments: [var item] }
+            when list.Type != typeof(string) && list.Type.IsAssignableTo(typeof(IEnumerable<>).MakeGenericType(item.Type)) => Contains(list, item),
+        MethodCallExpression { Method.Name: "Equals", Object: { } left, Arguments: [var right] } when left.Type == right.Type => Equal(left, right),
+        MethodCallExpression { Method.Name: "Equals", Object: null, Arguments: [var left, var right] } when left.Type == typeof(string) => Equal(left, right),
+        _ => null,
+    });
+
+    private static MethodCallExpression Contains(Expression list, Expression item) =>
+        Call(typeof(Enumerable), nameof(Enumerable.Contains), [item.Type], WithoutSpans(list), WithoutSpans(item));
+
+    /// <summary><paramref name="against"/> is the outcome of this test that goes against the actor.</summary>
+    private Condition Parse(Expression node, bool against) => node switch
+    {
+        BinaryExpression { NodeType: ExpressionType.AndAlso or ExpressionType.And } and when ReadsRow(and) || ReadsMe(and) =>
+            new Condition.Both(Parse(and.Left, against), Parse(and.Right, against)),
+        BinaryExpression { NodeType: ExpressionType.OrElse or ExpressionType.Or } or =>
+            new Condition.Either(Parse(or.Left, against), Parse(or.Right, against)),
+        UnaryExpression { NodeType: ExpressionType.Not } not => new Condition.Not(Parse(not.Operand, !against)),
+        _ when !ReadsRow(node) => ForAnonymous(node, against, new Condition.Gate(new(typeof(bool?), actor =>
+            Condition(NullSafe.IsTrue(Bind(node, actor), actor), Constant(true, typeof(bool?)), Default(typeof(bool?)))))),
+        BinaryExpression { NodeType: ExpressionType.NotEqual } differs => new Condition.Not(Parse(Equal(differs.Left, differs.Right), !against)),
+        ConditionalExpression choice => Parse(OrElse(AndAlso(choice.Test, choice.IfTrue), AndAlso(Not(choice.Test), choice.IfFalse)), against),
+        MethodCallExpression { Method.Name: "Any" or "All" } call when call.Method.DeclaringType == typeof(Enumerable) => Quantifier(call, against),
+        _ => ForAnonymous(node, against, Leaf(node)),
+    };
+
+    private Condition ForAnonymous(Expression node, bool against, Condition test) => !ReadsMe(node) ? test
+        : against ? new Condition.Either(new Condition.Not(SignedIn), test) : new Condition.Both(SignedIn, test);
+
+    private Condition Quantifier(MethodCallExpression call, bool against)
+    {
+        var test = call.Arguments.ElementAtOrDefault(1) as LambdaExpression;
+        if (FieldPath.Of(call.Arguments[0]) is null || !ReadsRow(call.Arguments[0]) || (test is null && call.Arguments.Count > 1))
+        {
+            throw Unsupported(call, "Call Any and All directly on a collection of the row. For a list of the actor's, use Contains.");
+        }
+
+        ParameterExpression item = test?.Parameters[0] ?? Parameter(call.Method.GetGenericArguments()[0]);
+        _rows.Add(item);
+        return call.Method.Name == "Any"
+            ? new Condition.Some(call.Arguments[0], item, Parse(test?.Body ?? Constant(true), against))
+            : new Condition.Not(new Condition.Some(call.Arguments[0], item, new Condition.Not(Parse(test!.Body, against))));
+    }
+
+    private Condition Leaf(Expression node)
+    {
+        List<ActorValue> ofActor = [];
+        Expression test = node.Rewrite(part =>
+        {
+            // A conversion stays outside, so that EF Core still sees an enum and applies the column's converter.
+            if (ReadsRow(part) || part is UnaryExpression { NodeType: ExpressionType.Convert } || part is ConstantExpression)
+            {
+                return part is LambdaExpression || (part != node && part is BinaryExpression && part.Type == typeof(bool) && ReadsMe(part))
+                    ? throw Unsupported(part, "Combine tests with &&, || and !, and collections with Any and All.")
+                    : null;
+            }
+
+            var value = new ActorValue(part.Type, actor => NullSafe.Lift(Bind(part, actor), actor));
+            if (ReadsMe(part))
+            {
+                ofActor.Add(value);
+            }
+
+            return value;
+        });
+
+        // No row's value equals a null member of the actor, or a null in the actor's list.
+        Condition leaf = new Condition.RowTest(test);
+        if (test is MethodCallExpression { Method.Name: "Contains", Arguments: [ActorValue, var item] } && ofActor.Count > 0 && item.Type == item.Type.OrNull())
+        {
+            leaf = new Condition.Both(new Condition.Not(new Condition.RowTest(Equal(item, Constant(null, item.Type)))), leaf);
+        }
+
+        return ofActor.Aggregate(leaf, (rest, value) => new Condition.Both(new Condition.Gate(value), rest));
+    }
+
+    private Expression Bind(Expression node, Expression actor) => _me is null ? node : node.Replace(_me, actor.To(_me.Type));
+
+    private bool ReadsRow(Expression node) => node.Nodes().Exists(part => _rows.Contains(part) || IsDatabaseOnly(part));
+
+    private bool ReadsMe(Expression node) => _me is not null && node.Nodes().Contains(_me);
+
+    private PolicyException Unsupported(Expression node, string remedy) => new([$"{_rule}: '{node}' is not supported. {remedy}"]);
+}

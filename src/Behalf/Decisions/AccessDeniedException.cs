@@ -1,0 +1,33 @@
+namespace Behalf;
+
+/// <summary>The policies refused an access. It holds no value of the row.</summary>
+public sealed class AccessDeniedException : Exception
+{
+    internal AccessDeniedException(Type rowType, Access access, string? field, Rule? rule, bool isHidden, string? cause = null)
+        : base($"Cannot {access} {rowType.Name}{(field is null ? "" : $".{field}")}: "
+            + (cause ?? (rule is not null ? $"refused by {rule}. {rule.Reason}".TrimEnd() : isHidden ? "the row is missing or hidden." : "no rule allows it.")))
+    {
+        (RowType, Access, Field, Rule, IsHidden) = (rowType, access, field, rule, isHidden);
+    }
+
+    /// <summary>The type of the row.</summary>
+    public Type RowType { get; }
+
+    /// <summary>What was refused.</summary>
+    public Access Access { get; }
+
+    /// <summary>The field, if the refusal concerns one.</summary>
+    public string? Field { get; }
+
+    /// <summary>The rule that refused, or <see langword="null"/> if none allowed.</summary>
+    public Rule? Rule { get; }
+
+    /// <summary>The rule's <c>Because</c> text, which is fit to show to users.</summary>
+    public string? Reason => IsHidden ? null : Rule?.Reason;
+
+    /// <summary>Whether the row is missing or unreadable. The actor must not learn which.</summary>
+    public bool IsHidden { get; }
+
+    /// <summary>Whether the refused actor was an anonymous visitor.</summary>
+    public bool IsAnonymous { get; } = Current.State == ActorState.Anonymous;
+}

@@ -1,0 +1,25 @@
+namespace Behalf;
+
+/// <summary>Why an access is allowed or refused.</summary>
+public sealed class Decision
+{
+    internal Decision(bool? allowed, IReadOnlyList<RuleOutcome> rules) => (Allowed, Rules) = (allowed, rules);
+
+    /// <summary>The answer, or <see langword="null"/> if it depends on a relation.</summary>
+    public bool? Allowed { get; }
+
+    /// <summary>Each rule that bears on the access.</summary>
+    public IReadOnlyList<RuleOutcome> Rules { get; }
+
+    /// <inheritdoc/>
+    public override string ToString() => string.Join(
+        Environment.NewLine,
+        Rules.Select(outcome => $"  {outcome.Rule}: {Word(outcome.Holds, "holds", "does not hold")}").Prepend(Word(Allowed, "allowed", "refused")));
+
+    private static string Word(bool? value, string yes, string no) => value is null ? "needs the database" : value.Value ? yes : no;
+}
+
+/// <summary>How one rule's test came out.</summary>
+/// <param name="Rule">The rule.</param>
+/// <param name="Holds">The outcome, or <see langword="null"/> if it depends on a relation.</param>
+public sealed record RuleOutcome(Rule Rule, bool? Holds);

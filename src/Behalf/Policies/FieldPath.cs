@@ -1,0 +1,23 @@
+using System.Linq.Expressions;
+
+namespace Behalf;
+
+/// <summary>Fields are named by dotted paths, such as <c>Address.City</c>.</summary>
+internal static class FieldPath
+{
+    public static string Of(LambdaExpression selector) => Of(selector.Body)
+        ?? throw new PolicyException([$"'{selector}' does not name a field. Write a path such as d => d.Address.City."]);
+
+    /// <summary>The path from a lambda's parameter, or null for any other expression.</summary>
+    public static string? Of(Expression? node) => node switch
+    {
+        UnaryExpression { NodeType: ExpressionType.Convert } cast => Of(cast.Operand),
+        MemberExpression { Expression: ParameterExpression or UnaryExpression { Operand: ParameterExpression } } member => member.Member.Name,
+        MemberExpression member when Of(member.Expression) is { } owner => $"{owner}.{member.Member.Name}",
+        _ => null,
+    };
+
+    /// <summary>Whether the paths are the same, or one lies inside the other.</summary>
+    public static bool Overlap(string one, string other) =>
+        $"{one}.".StartsWith($"{other}.", StringComparison.OrdinalIgnoreCase) || $"{other}.".StartsWith($"{one}.", StringComparison.OrdinalIgnoreCase);
+}

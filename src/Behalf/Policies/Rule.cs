@@ -1,0 +1,64 @@
+using System.Linq.Expressions;
+
+namespace Behalf;
+
+internal enum RuleKind
+{
+    Require,
+    Allow,
+    AllowAnyone,
+    Deny,
+    ReadableIf,
+    WritableIf,
+}
+
+/// <summary>One rule of a policy.</summary>
+public sealed class Rule
+{
+    private readonly Access? _access;
+
+    internal Rule(RuleKind kind, Access? access, string? field, LambdaExpression test, string file, int line)
+    {
+        ArgumentNullException.ThrowIfNull(test);
+        (Kind, _access, Field, Test, File, Line) = (kind, access, field, test, file, line);
+    }
+
+    /// <summary>The source file that declares the rule.</summary>
+    public string File { get; }
+
+    /// <summary>The line that declares the rule.</summary>
+    public int Line { get; }
+
+    /// <summary>The text given to <see cref="Because"/>.</summary>
+    public string? Reason { get; private set; }
+
+    internal RuleKind Kind { get; }
+
+    internal string? Field { get; }
+
+    internal LambdaExpression Test { get; }
+
+    internal bool LooksAtStoredRow { get; private set; }
+
+    internal bool Grants => Kind is RuleKind.Allow or RuleKind.AllowAnyone;
+
+    /// <summary>Makes an update judge this rule on the stored row only, not on the row as it will be.</summary>
+    public Rule BeforeChange()
+    {
+        LooksAtStoredRow = true;
+        return this;
+    }
+
+    /// <summary>Gives the text that users see when this rule refuses them.</summary>
+    public Rule Because(string reason)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(reason);
+        Reason = reason;
+        return this;
+    }
+
+    /// <inheritdoc/>
+    public override string ToString() => $"{Kind}({_access?.Name ?? Field}) at {File[(File.LastIndexOfAny(['/', '\\']) + 1)..]}:{Line}";
+
+    internal bool Governs(Access part) => Kind == RuleKind.Require || (_access is not null && Array.IndexOf(_access.Parts, part) >= 0);
+}
