@@ -22,7 +22,7 @@ internal sealed class MemoryCheck(RelationMap relations)
     {
         Condition.Both both => AndAlso(Build(both.Left, unknown), Build(both.Right, unknown)),
         Condition.Either either => OrElse(Build(either.Left, unknown), Build(either.Right, unknown)),
-        Condition.Not not => Not(Build(not.Operand, !unknown)),
+        Condition.Not negation => Not(Build(negation.Operand, !unknown)),
         Condition.Gate gate => ReferenceNotEqual(gate.Value.For(_actor).To(typeof(object)), Constant(null)),
         Condition.RowTest test when !NeedsDatabase(test.Test) => NullSafe.IsTrue(test.Test, _actor),
         Condition.Some some when !NeedsDatabase(some.Source) => Call(

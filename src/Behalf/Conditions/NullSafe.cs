@@ -14,7 +14,7 @@ internal static class NullSafe
         MemberExpression { Expression: { } owner } member when Nullable.GetUnderlyingType(owner.Type) is not null =>
             member.Member.Name == "Value" ? Lift(owner, actor) : NotEqual(Lift(owner, actor), Constant(null, owner.Type)),
         MemberExpression { Expression: { } owner } member => UnlessNull([owner], actor, values => member.Update(values[0])),
-        UnaryExpression { NodeType: ExpressionType.Not } not when not.Type == typeof(bool) => Not(IsTrue(not.Operand, actor)),
+        UnaryExpression { NodeType: ExpressionType.Not } negation when node.Type == typeof(bool) => Not(IsTrue(negation.Operand, actor)),
         UnaryExpression { NodeType: not ExpressionType.Quote } unary => UnlessNull([unary.Operand], actor, values => unary.Update(values[0])),
         BinaryExpression binary => LiftBinary(binary, actor),
         ConditionalExpression choice => Condition(IsTrue(choice.Test, actor), Lift(choice.IfTrue, actor), Lift(choice.IfFalse, actor), node.Type.OrNull()),

@@ -11,6 +11,7 @@ internal sealed class RuleParser
     private readonly Rule _rule;
     private readonly ParameterExpression? _me;
     private readonly HashSet<Expression> _rows;
+    private Expression[] _guards = [];
 
     private RuleParser(Rule rule)
     {
@@ -46,18 +47,41 @@ internal sealed class RuleParser
     /// <summary><paramref name="against"/> is the outcome of this test that goes against the actor.</summary>
     private Condition Parse(Expression node, bool against) => node switch
     {
-        BinaryExpression { NodeType: ExpressionType.AndAlso or ExpressionType.And } and when ReadsRow(and) || ReadsMe(and) =>
-            new Condition.Both(Parse(and.Left, against), Parse(and.Right, against)),
-        BinaryExpression { NodeType: ExpressionType.OrElse or ExpressionType.Or } or =>
-            new Condition.Either(Parse(or.Left, against), Parse(or.Right, against)),
-        UnaryExpression { NodeType: ExpressionType.Not } not => new Condition.Not(Parse(not.Operand, !against)),
-        _ when !ReadsRow(node) => ForAnonymous(node, against, new Condition.Gate(new(typeof(bool?), actor =>
-            Condition(NullSafe.IsTrue(Bind(node, actor), actor), Constant(true, typeof(bool?)), Default(typeof(bool?)))))),
+        BinaryExpression { NodeType: ExpressionType.AndAlso or ExpressionType.And } both =>
+            new Condition.Both(Parse(both.Left, against), ParseAfter(both.Left, true, both.Right, against)),
+        BinaryExpression { NodeType: ExpressionType.OrElse or ExpressionType.Or } either =>
+            new Condition.Either(Parse(either.Left, against), ParseAfter(either.Left, false, either.Right, against)),
+        UnaryExpression { NodeType: ExpressionType.Not } negation => new Condition.Not(Parse(negation.Operand, !against)),
+        _ when !ReadsRow(node) => ForAnonymous(node, against, new Condition.Gate(Value(Condition(node, Constant(true, typeof(bool?)), Default(typeof(bool?)))))),
         BinaryExpression { NodeType: ExpressionType.NotEqual } differs => new Condition.Not(Parse(Equal(differs.Left, differs.Right), !against)),
         ConditionalExpression choice => Parse(OrElse(AndAlso(choice.Test, choice.IfTrue), AndAlso(Not(choice.Test), choice.IfFalse)), against),
         MethodCallExpression { Method.Name: "Any" or "All" } call when call.Method.DeclaringType == typeof(Enumerable) => Quantifier(call, against),
         _ => ForAnonymous(node, against, Leaf(node)),
     };
+
+    // A query computes all its values up front, so each must keep the guards that C# would have evaluated before it.
+    private Condition ParseAfter(Expression earlier, bool outcome, Expression node, bool against)
+    {
+        Expression[] outer = _guards;
+        _guards = [.. outer, .. Implied(earlier, outcome)];
+        Condition condition = Parse(node, against);
+        _guards = outer;
+        return condition;
+    }
+
+    private IEnumerable<Expression> Implied(Expression test, bool outcome) =>
+        !ReadsRow(test) ? [outcome ? test : Not(test)]
+        : test is BinaryExpression pair && pair.NodeType == (outcome ? ExpressionType.AndAlso : ExpressionType.OrElse)
+            ? Implied(pair.Left, outcome).Concat(Implied(pair.Right, outcome))
+            : [];
+
+    private ActorValue Value(Expression node)
+    {
+        // What does not read the actor cannot depend on a guard that does, and an anonymous visitor fails every such guard.
+        Expression[] guards = [.. _guards.Where(guard => ReadsMe(node) || !ReadsMe(guard))];
+        return new(node.Type, actor => guards.Reverse().Aggregate(NullSafe.Lift(Bind(node, actor), actor), (value, guard) =>
+            Condition(NullSafe.IsTrue(Bind(guard, actor), actor), value, Default(value.Type))));
+    }
 
     private Condition ForAnonymous(Expression node, bool against, Condition test) => !ReadsMe(node) ? test
         : against ? new Condition.Either(new Condition.Not(SignedIn), test) : new Condition.Both(SignedIn, test);
@@ -90,7 +114,7 @@ internal sealed class RuleParser
                     : null;
             }
 
-            var value = new ActorValue(part.Type, actor => NullSafe.Lift(Bind(part, actor), actor));
+            ActorValue value = Value(part);
             if (ReadsMe(part))
             {
                 ofActor.Add(value);
