@@ -1,0 +1,44 @@
+namespace Behalf;
+
+/// <summary>One change to one row.</summary>
+public sealed class HistoryEntry
+{
+    internal HistoryEntry(HistoryRecord record, IReadOnlyList<string> trail, IReadOnlyList<FieldChange> changes)
+    {
+        Id = record.Id;
+        At = new DateTimeOffset(record.At.Kind == DateTimeKind.Local ? record.At.ToUniversalTime() : record.At, TimeSpan.Zero);
+        Access = Access.Named(record.Access);
+        Actor = record.ActorUser is null ? null : new(record.ActorUser, record.ActorProfile, record.ActorTenant);
+        (SystemReason, TraceId, Trail, Changes) = (record.SystemReason, record.TraceId, trail, changes);
+    }
+
+    /// <summary>Rises with each entry. Pass it as <c>before</c> to get the next page.</summary>
+    public long Id { get; }
+
+    /// <summary>When the change was saved.</summary>
+    public DateTimeOffset At { get; }
+
+    /// <summary>Create, update or delete.</summary>
+    public Access Access { get; }
+
+    /// <summary>Who made the change, or <see langword="null"/> for system and anonymous visitors.</summary>
+    public ActorKey? Actor { get; }
+
+    /// <summary>The reason, if the change was made as system.</summary>
+    public string? SystemReason { get; }
+
+    /// <summary>The units of work that led to the change, oldest first.</summary>
+    public IReadOnlyList<string> Trail { get; }
+
+    /// <summary>The trace that was current, if any.</summary>
+    public string? TraceId { get; }
+
+    /// <summary>The fields that changed and that the reader may see.</summary>
+    public IReadOnlyList<FieldChange> Changes { get; }
+}
+
+/// <summary>One field's values, as culture-invariant text.</summary>
+/// <param name="Field">The field's path, such as <c>Address.City</c>.</param>
+/// <param name="Before">The stored value before the change.</param>
+/// <param name="After">The stored value after the change.</param>
+public sealed record FieldChange(string Field, string? Before, string? After);

@@ -1,0 +1,112 @@
+using System.Linq.Expressions;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata;
+
+namespace Behalf;
+
+/// <summary>Stops a model that Behalf could not protect, and lists every reason at once.</summary>
+internal static class ModelCheck
+{
+    public static void Run(IModel model, PolicySet policies, ModelRules rules)
+    {
+        List<string> problems = [];
+        foreach (IEntityType entity in model.GetEntityTypes())
+        {
+            if (rules.For(entity) is { } type)
+            {
+                problems.AddRange(OfShape(type));
+                problems.AddRange(OfFields(type));
+                problems.AddRange(type.Rules.Rules.SelectMany((_, index) => OfRule(type, index)));
+            }
+            else if (entity.IsOwned() && policies.Find(entity.ClrType) is not null)
+            {
+                problems.Add($"{entity.ClrType.Name} is owned, so it cannot have a policy. Map it as an entity of its own.");
+            }
+            else if (!entity.IsOwned() && !entity.IsPropertyBag && !entity.ClrType.IsAbstract && entity.ClrType != typeof(HistoryRecord) && !policies.IsUnprotected(entity.ClrType))
+            {
+                problems.Add(PolicySet.Missing(entity.ClrType));
+            }
+            else if (entity.IsPropertyBag && !entity.GetForeignKeys().Any(key => key.GetReferencingSkipNavigations().Any()) && !policies.IsUnprotected(entity.ClrType))
+            {
+                problems.Add($"{entity.Name} is a property bag, which cannot have a policy. Map a class, or use UnprotectedByDefault().");
+            }
+        }
+
+        problems.AddRange(model.GetEntityTypes().Select(rules.For).Where(type => type is { KeepsHistory: true })
+            .Select(type => type!.Entity.GetRootType()).Distinct().GroupBy(root => root.ShortName()).Where(namesakes => namesakes.Count() > 1)
+            .Select(namesakes => $"Two types named {namesakes.Key} keep history, which is stored by that name. Rename one."));
+        if (problems.Count > 0)
+        {
+            throw new PolicyException([.. problems.Distinct()]);
+        }
+    }
+
+    private static IEnumerable<string> OfShape(ProtectedType type)
+    {
+        IEntityType entity = type.Entity;
+        IEnumerable<IPropertyBase> uncheckable =
+        [
+            .. entity.GetNavigations().Where(navigation => navigation.TargetEntityType.IsOwned()),
+            .. entity.GetFlattenedComplexProperties().Where(member => member.IsCollection || member.ComplexType.IsMappedToJson()),
+            .. entity.GetSkipNavigations(),
+        ];
+        return uncheckable.Select(member =>
+            $"{entity.ShortName()}.{member.Name} is an owned, JSON or many-to-many member, whose changes Behalf cannot check. Use a complex property, or an entity with its own policy.");
+    }
+
+    private static IEnumerable<string> OfFields(ProtectedType type)
+    {
+        string name = type.Entity.ShortName();
+        foreach (Stamp stamp in type.Stamps)
+        {
+            Type? stamped = type.Columns.ElementAtOrDefault(type.IndexOf(stamp.Field))?.Property.ClrType.OrNull();
+            if (stamped is null || (stamp.FromActor is null && stamped != typeof(DateTime?) && stamped != typeof(DateTimeOffset?)))
+            {
+                yield return $"{name}.{stamp.Field} cannot be stamped. Name a mapped column; a time stamp needs a DateTime or DateTimeOffset.";
+            }
+        }
+
+        foreach (Rule rule in type.Rules.Rules.Where(rule => rule.Kind == RuleKind.WritableIf && !type.Columns.Any(column => FieldPath.Overlap(column.Path, rule.Field!))))
+        {
+            yield return $"{rule}: {name}.{rule.Field} is not a column. Name a mapped property; for a relation, name its foreign key.";
+        }
+    }
+
+    private static IReadOnlyList<string> OfRule(ProtectedType type, int index)
+    {
+        Rule rule = type.Rules.Rules[index];
+        try
+        {
+            type.Rules.ConditionOf(index);
+        }
+        catch (PolicyException unsupported)
+        {
+            return unsupported.Problems;
+        }
+
+        List<string> problems = [];
+        ParameterExpression row = rule.Test.Parameters[^1];
+        foreach (MemberExpression member in rule.Test.Body.Nodes().OfType<MemberExpression>())
+        {
+            IEntityType? owner = member.Expression == row ? type.Entity
+                : member.Expression is { } source && source.Nodes().Exists(node => node is ParameterExpression && (node == row || !rule.Test.Parameters.Contains(node)))
+                    ? type.Entity.Model.FindEntityType(source.Type)
+                    : null;
+            IPropertyBase? mapped = owner?.FindMember(member.Member.Name);
+            if (owner is not null && mapped is null)
+            {
+                problems.Add($"{rule}: {owner.ShortName()}.{member.Member.Name} is not mapped, so the rule cannot become SQL. Write it in terms of mapped properties.");
+            }
+            else if (rule.Kind == RuleKind.ReadableIf && mapped is INavigationBase)
+            {
+                problems.Add($"{rule}: ReadableIf may read only the actor and the row's own columns, but it reads {member.Member.Name}.");
+            }
+        }
+
+        problems.AddRange(rule.Test.Body.Nodes().OfType<MethodCallExpression>()
+            .Where(call => call.Method.DeclaringType?.Namespace is var space && space?.Split('.')[0] is not ("System" or "Microsoft" or "Npgsql")
+                && type.Entity.Model.FindDbFunction(call.Method) is null && call.Nodes().Contains(row))
+            .Select(call => $"{rule}: {call.Method.Name} takes the row, and cannot become SQL. Write its test in the rule itself."));
+        return problems;
+    }
+}

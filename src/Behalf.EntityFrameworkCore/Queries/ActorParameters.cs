@@ -1,0 +1,48 @@
+using System.Linq.Expressions;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Query;
+using static System.Linq.Expressions.Expression;
+
+namespace Behalf;
+
+/// <summary>The query parameters that carry the actor. EF Core keeps one SQL text per pattern of nulls and folds
+/// <c>@p IS NOT NULL</c> away, so a test that is true or null leaves each role with only its own conditions.</summary>
+internal sealed class ActorParameters(QueryCompilationContext compilation)
+{
+    private readonly Dictionary<object, QueryParameterExpression> _registered = [];
+
+    /// <summary>Every scoped query reads this one, so it is also where nobody is refused.</summary>
+    public Expression IsSystem(Type rowType) => IsSet(Register(rowType, typeof(bool?), () => Current.Require(rowType).IsSystem ? true : null));
+
+    public Expression Gate(ActorValue value) =>
+        IsSet(Register((value, nameof(Gate)), typeof(bool?), () => value.Get(Current.Capture().Actor) is null ? null : true));
+
+    public Expression Value(ActorValue value) => Register(value, value.Type.OrNull(), () => value.Get(Current.Capture().Actor)).To(value.Type);
+
+    /// <summary>One parameter for the whole list, so that the SQL does not vary with its length.</summary>
+    public Expression List(ActorValue value, Type item) => new QueryParameterExpression(
+        Register((value, nameof(List)), item.MakeArrayType(), () => ToArray(value.Get(Current.Capture().Actor) as System.Collections.IEnumerable, item)).Name,
+        item.MakeArrayType(),
+        ParameterTranslationMode.Parameter);
+
+    public static Array ToArray(System.Collections.IEnumerable? values, Type item)
+    {
+        object?[] boxed = [.. values?.Cast<object?>() ?? []];
+        var array = Array.CreateInstance(item, boxed.Length);
+        Array.Copy(boxed, array, boxed.Length);
+        return array;
+    }
+
+    private static BinaryExpression IsSet(Expression parameter) => NotEqual(parameter, Constant(null, parameter.Type));
+
+    private QueryParameterExpression Register(object key, Type type, Func<object?> read)
+    {
+        if (!_registered.TryGetValue(key, out QueryParameterExpression? parameter))
+        {
+            _registered[key] = parameter = compilation.RegisterRuntimeParameter(
+                $"behalf_{_registered.Count}", Lambda(Convert(Invoke(Constant(read)), type), QueryCompilationContext.QueryContextParameter));
+        }
+
+        return parameter;
+    }
+}

@@ -1,0 +1,91 @@
+using System.Linq.Expressions;
+using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.EntityFrameworkCore.Query;
+using static System.Linq.Expressions.Expression;
+
+namespace Behalf;
+
+/// <summary>Writes one condition as a predicate that is never NULL and needs no join, so that it can be negated and folded.</summary>
+internal sealed class ConditionSql(IModel model, ActorParameters parameters, ParameterExpression declaredRow, Expression row, bool isSqlite)
+{
+    public Expression Build(Condition condition, bool negated = false) => condition switch
+    {
+        Condition.Both both => AndAlso(Build(both.Left, negated), Build(both.Right, negated)),
+        Condition.Either either => OrElse(Build(either.Left, negated), Build(either.Right, negated)),
+        Condition.Not negation => Not(Build(negation.Operand, negated: true)),
+        Condition.Gate gate => parameters.Gate(gate.Value),
+        Condition.Some some => Exists(Bind(some.Source), items => Call(typeof(Enumerable), nameof(Enumerable.Any), [some.Item.Type], items, Lambda(Build(some.Where), some.Item))),
+        Condition.RowTest leaf => TwoValued(Subqueries(Bind(leaf.Test)), negated),
+        _ => throw new ArgumentOutOfRangeException(nameof(condition)),
+    };
+
+    // EF Core makes equality two-valued itself. Any other test may be NULL, which NOT would leave NULL.
+    private static Expression TwoValued(Expression test, bool negated) =>
+        !negated || test.NodeType == ExpressionType.Equal ? test : Equal(Condition(test, Constant(1), Constant(0)), Constant(1));
+
+    private Expression Bind(Expression test) => test.Rewrite(node => node switch
+    {
+        _ when node == declaredRow => row,
+        MemberExpression member when member.Expression == declaredRow && member.Member.DeclaringType!.IsInterface => PropertyOrField(row, member.Member.Name),
+        MethodCallExpression { Method.Name: nameof(Enumerable.Contains), Object: null, Arguments: [ActorValue list, var item] } call =>
+            call.Update(null, [parameters.List(list, item.Type), Bind(item)]),
+        MethodCallExpression { Method.Name: nameof(string.StartsWith) or nameof(string.EndsWith), Object: { } text, Arguments: [var part] } call
+            when isSqlite && part.Type == typeof(string) => CaseSensitive(call.Method.Name, Bind(text), Bind(part)),
+        ActorValue value => parameters.Value(value),
+        _ => null,
+    });
+
+    // SQLite's LIKE, which these methods become, ignores letter case.
+    private static BinaryExpression CaseSensitive(string method, Expression text, Expression part)
+    {
+        Expression length = Property(part, nameof(string.Length));
+        Expression start = method == nameof(string.StartsWith) ? Constant(0) : Subtract(Property(text, nameof(string.Length)), length);
+        return AndAlso(Call(text, method, null, part), Equal(Call(text, nameof(string.Substring), null, start, length), part));
+    }
+
+    /// <summary>Applies a test to a path, with one EXISTS for each to-one relation on the way.</summary>
+    private Expression Exists(Expression path, Func<Expression, Expression> test) => FirstHop(path) is var (hop, navigation)
+        ? RuleMarkers.Apply(nameof(Queryable.Any), Related(hop, navigation), other => Exists(path.Replace(hop, other), test))
+        : test(path);
+
+    /// <summary>Reads each path through a to-one relation with a subquery, which is null where the relation is missing.</summary>
+    private Expression Subqueries(Expression test) => test.Rewrite(node =>
+    {
+        if (node is BinaryExpression { NodeType: ExpressionType.Equal } equal
+            && (equal.Right is ConstantExpression { Value: null } ? equal.Left : equal.Left is ConstantExpression { Value: null } ? equal.Right : null) is { } compared
+            && ToOne(compared) is not null)
+        {
+            return Not(Exists(compared, _ => Constant(true)));
+        }
+
+        if (node is not MemberExpression || FirstHop(node) is not var (hop, navigation))
+        {
+            return null;
+        }
+
+        ParameterExpression other = Parameter(navigation.TargetEntityType.ClrType, "other");
+        Type type = node.Type.OrNull();
+        Expression values = Call(
+            typeof(Queryable), nameof(Queryable.Select), [other.Type, type], Related(hop, navigation), Quote(Lambda(Subqueries(node.Replace(hop, other)).To(type), other)));
+        return Call(typeof(Queryable), nameof(Queryable.FirstOrDefault), [type], values).To(node.Type);
+    });
+
+    private static Expression Related(MemberExpression hop, INavigation navigation)
+    {
+        IForeignKey key = navigation.ForeignKey;
+        (IReadOnlyList<IProperty> near, IReadOnlyList<IProperty> far) = navigation.IsOnDependent ? (key.Properties, key.PrincipalKey.Properties) : (key.PrincipalKey.Properties, key.Properties);
+        return RuleMarkers.Where(new EntityQueryRootExpression(navigation.TargetEntityType), other => near
+            .Zip(far, (mine, theirs) => StoredRows.AreEqual(Column.Read(other, theirs), Column.Read(hop.Expression!, mine)))
+            .Aggregate(AndAlso));
+    }
+
+    private (MemberExpression Hop, INavigation Navigation)? FirstHop(Expression? path) => path is MemberExpression member
+        ? FirstHop(member.Expression) ?? (ToOne(member) is { } navigation ? (member, navigation) : null)
+        : null;
+
+    private INavigation? ToOne(Expression node) =>
+        node is MemberExpression { Expression: { } owner } member && model.FindEntityType(owner.Type)?.FindNavigation(member.Member.Name) is { IsCollection: false } navigation
+            && !navigation.TargetEntityType.IsOwned()
+            ? navigation
+            : null;
+}

@@ -1,0 +1,132 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.EntityFrameworkCore.Update;
+
+namespace Behalf;
+
+/// <summary>Throws for the first change in a save that the policies refuse.</summary>
+internal sealed class SaveJudge(RowChange[] changes, IUpdateEntry[] entries, ModelRules rules, IActor? actor)
+{
+    public void JudgeStoredRows()
+    {
+        List<(RowChange Change, Verdict Verdict)> refused = [];
+        HashSet<RowKey> deleted = [.. entries.Where(entry => entry.EntityState == EntityState.Deleted && rules.For(entry.EntityType) is null).SelectMany(KeysOf)];
+        foreach (RowChange change in changes.Where(change => change.Access != Access.Create))
+        {
+            Verdict verdict = change.Before is { } stored ? change.Type.Rules.Judge(change.Access, rule => stored.Holds[rule]) : new(false, null, Unreadable: true);
+            if (verdict.Allowed != true)
+            {
+                refused.Add((change, verdict));
+            }
+            else if (change.Access == Access.Delete)
+            {
+                deleted.UnionWith(KeysOf(change.Entry));
+            }
+        }
+
+        // Cascades spread only from deletions that were allowed, so two rows cannot vouch for each other.
+        while (refused.RemoveAll(item => Cascades(item.Change, deleted)) > 0)
+        {
+        }
+
+        foreach (RowChange change in changes.Where(change => change.Access == Access.Update))
+        {
+            Cascades(change, deleted);
+        }
+
+        if (refused is [var (first, why), ..])
+        {
+            throw why.Unreadable ? new AccessDeniedException(first.Type.Entity.ClrType, first.Access, null, null, isHidden: true) : first.Refusal(why.Rule);
+        }
+
+        foreach (RowChange change in changes.Where(change => change.Access == Access.Update))
+        {
+            RefuseMove(change);
+        }
+    }
+
+    /// <summary>Refuses what memory can already tell, so that no constraint error comes first and speaks of other rows.</summary>
+    public void JudgeAhead()
+    {
+        foreach (RowChange change in Written())
+        {
+            // An entity's own values are the new row only where they agree with what will be stored.
+            bool isNewRow = change.Type.Columns.Index().All(column => change.Before is null
+                ? !change.Entry.IsStoreGenerated(column.Item.Property) && !change.Entry.HasTemporaryValue(column.Item.Property) || !IsRead(change, column.Item)
+                : column.Item.Same(change.NewValue(column.Index), change.Entry.GetCurrentValue(column.Item.Property)));
+            Judge(change, rule => isNewRow && !ComparesText(change, rule) ? change.Type.Rules.Holds(rule, actor, change.Entry.ToEntityEntry().Entity) : null);
+        }
+    }
+
+    public void JudgeNewRows()
+    {
+        foreach (RowChange change in Written())
+        {
+            StoredRow after = change.After ?? throw change.Refusal(null);
+            Judge(change, rule => after.Holds[rule]);
+        }
+    }
+
+    private static void Judge(RowChange change, Func<int, bool?> onNewRow)
+    {
+        TypeRules type = change.Type.Rules;
+        Verdict row = type.Judge(change.Access, rule => type.Rules[rule].LooksAtStoredRow && change.Before is { } stored ? stored.Holds[rule] : onNewRow(rule));
+        if (row.Allowed == false)
+        {
+            throw change.Refusal(row.Rule);
+        }
+
+        foreach (Column column in change.Supplied().Where(column => change.Before is not null || !column.Property.IsPrimaryKey() || column.Property.ValueGenerated == ValueGenerated.Never || change.After is null)
+            .Where(column => !change.Entry.HasStoreGeneratedValue(column.Property)))
+        {
+            Verdict field = type.JudgeField(RuleKind.WritableIf, column.Path, rule => (change.Before?.Holds[rule] ?? true) & onNewRow(rule));
+            if (field.Allowed == false)
+            {
+                throw change.Refusal(field.Rule, column.Path);
+            }
+        }
+    }
+
+    private static bool IsRead(RowChange change, Column column) => change.Type.Rules.Rules.Any(rule => Reads(rule, column));
+
+    private static bool Reads(Rule rule, Column column) => rule.Test.Body.Nodes().Exists(node => FieldPath.Of(node) == column.Path);
+
+    // The column's collation may differ from C#, and then the database decides.
+    private static bool ComparesText(RowChange change, int rule) =>
+        change.Type.Columns.Any(column => column.Property.ClrType == typeof(string) && Reads(change.Type.Rules.Rules[rule], column));
+
+    private static IEnumerable<RowKey> KeysOf(IUpdateEntry entry) => [RowChange.KeyOf(entry, entry.EntityType.FindPrimaryKey()!)];
+
+    private static bool Cascades(RowChange change, HashSet<RowKey> deleted)
+    {
+        IForeignKey[] orphaned = change.Before is not { } stored ? [] :
+            [.. change.Type.Entity.GetForeignKeys().Where(key => deleted.Contains(new(key.PrincipalKey, [.. key.Properties.Select(part => stored.Values[change.Type.IndexOf(part)])])))];
+        change.Cascaded = change.Access == Access.Delete
+            ? orphaned.Any(key => key.DeleteBehavior is DeleteBehavior.Cascade or DeleteBehavior.ClientCascade)
+            : orphaned.Length > 0 && change.Supplied().Any() && change.Supplied().All(column =>
+                change.Entry.GetCurrentValue(column.Property) is null && orphaned.Any(key => key.Properties.Contains(column.Property)));
+        if (change.Cascaded && change.Access == Access.Delete)
+        {
+            deleted.UnionWith(KeysOf(change.Entry));
+        }
+
+        return change.Cascaded;
+    }
+
+    /// <summary>A creation stamp is put back in silence, unless the caller tried to move the row where the rules forbid it.</summary>
+    private void RefuseMove(RowChange change)
+    {
+        Column[] moved = [.. change.Supplied().Where(column => !column.Same(column.Property.Sentinel, change.Entry.GetCurrentValue(column.Property))
+            && change.Type.Stamps.Any(stamp => !stamp.OnEverySave && stamp.Field == column.Path))];
+        TypeRules type = change.Type.Rules;
+        Verdict verdict = type.Judge(Access.Update, rule => !type.Rules[rule].LooksAtStoredRow && moved.Any(column => Reads(type.Rules[rule], column))
+            ? type.Holds(rule, actor, change.Entry.ToEntityEntry().Entity)
+            : change.Before!.Holds[rule]);
+        if (moved.Length > 0 && verdict.Allowed == false)
+        {
+            throw change.Refusal(verdict.Rule, moved[0].Path);
+        }
+    }
+
+    private IEnumerable<RowChange> Written() => changes.Where(change => change.Access != Access.Delete && !change.Cascaded);
+}

@@ -1,0 +1,24 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Behalf;
+
+/// <summary>Puts a context under the app's policies.</summary>
+public static class BehalfDbContextOptionsExtensions
+{
+    /// <summary>Scopes the context's queries and checks its saves. Call it after the database provider's method.</summary>
+    public static DbContextOptionsBuilder UseBehalf(this DbContextOptionsBuilder options, IServiceProvider services)
+    {
+        PolicySet policies = services.GetService<PolicySet>()
+            ?? throw new InvalidOperationException("Behalf is not registered. Call services.AddBehalf<TActor>() first.");
+        policies.Relations.ExpectsModel = true;
+        ((IDbContextOptionsBuilderInfrastructure)options).AddOrUpdateExtension(
+            new BehalfOptions(policies, services.GetRequiredService<TimeProvider>(), services.GetRequiredService<ActorTelemetry>()));
+        return options;
+    }
+
+    /// <inheritdoc cref="UseBehalf(DbContextOptionsBuilder, IServiceProvider)"/>
+    public static DbContextOptionsBuilder<TContext> UseBehalf<TContext>(this DbContextOptionsBuilder<TContext> options, IServiceProvider services)
+        where TContext : DbContext => (DbContextOptionsBuilder<TContext>)((DbContextOptionsBuilder)options).UseBehalf(services);
+}
