@@ -29,13 +29,13 @@ internal sealed class BehalfOptions(PolicySet policies, TimeProvider clock, Acto
         Wrap<IDatabase>(services, (inner, provider) => new CheckedDatabase(inner, provider.GetRequiredService<ICurrentDbContext>().Context));
         services.Replace(ServiceDescriptor.Singleton<IModelSource, PolicyModelSource>());
         services.AddScoped<IConventionSetPlugin, HistoryConvention>();
-        GuardedStateManager.Register(services);
+        TrackerGuard.Register(services);
     }
 
     public void Validate(IDbContextOptions options)
     {
         CoreOptionsExtension? core = options.FindExtension<CoreOptionsExtension>();
-        Type[] enforcing = [typeof(IQueryTranslationPreprocessorFactory), typeof(IDatabase), typeof(IModelSource), GuardedStateManager.Service];
+        Type[] enforcing = [typeof(IQueryTranslationPreprocessorFactory), typeof(IDatabase), typeof(IModelSource), TrackerGuard.Service];
         if (core?.InternalServiceProvider is not null || core?.ReplacedServices?.Keys.Any(replaced => enforcing.Contains(replaced.Item1)) == true)
         {
             throw new InvalidOperationException(

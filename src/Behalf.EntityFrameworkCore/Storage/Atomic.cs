@@ -24,7 +24,7 @@ internal static class Atomic
 
         try
         {
-            bool callerHasOne = db.Database.CurrentTransaction is not null || db.Database.GetEnlistedTransaction() is not null
+            bool callerHasOne = db.Database.CurrentTransaction is not null || System.Transactions.TransactionsDatabaseFacadeExtensions.GetEnlistedTransaction(db.Database) is not null
                 || (System.Transactions.Transaction.Current is not null && !db.Database.IsSqlite());
             return await (callerHasOne ? UnderSavepointAsync(db, work, async, cancellationToken) : InTransactionAsync(db, work, async, cancellationToken)).ConfigureAwait(false);
         }

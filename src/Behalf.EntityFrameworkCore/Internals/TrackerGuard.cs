@@ -1,0 +1,14 @@
+using Microsoft.EntityFrameworkCore.ChangeTracking.Internal;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+
+#pragma warning disable EF1001 // EF Core has no public hook on Find, Local or fix-up.
+
+namespace Behalf;
+
+internal static class TrackerGuard
+{
+    public static Type Service => typeof(IStateManager);
+
+    public static void Register(IServiceCollection services) => services.Replace(ServiceDescriptor.Scoped<IStateManager, GuardedStateManager>());
+}
