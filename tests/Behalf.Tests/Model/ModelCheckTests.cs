@@ -1,0 +1,32 @@
+namespace Behalf.Tests;
+
+public sealed class ModelCheckTests
+{
+    [Fact]
+    public void Every_problem_is_listed_at_once()
+    {
+        using ServiceProvider services = new ServiceCollection().AddBehalf<Member>().AddPolicy<OpaquePolicy>().Services.BuildServiceProvider();
+        using var db = new ShopDb(Options().UseBehalf(services).Options);
+        IReadOnlyList<string> problems = Assert.Throws<PolicyException>(() => db.Model).Problems;
+        Assert.Contains(problems, problem => problem.StartsWith("Country has no policy", StringComparison.Ordinal));
+        Assert.Contains(problems, problem => problem.Contains("ModelCheckTests.cs:", StringComparison.Ordinal) && problem.Contains("IsFine", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void A_model_built_without_Behalf_is_refused()
+    {
+        using ServiceProvider services = new ServiceCollection().AddBehalf<Member>().UnprotectedByDefault().Services.BuildServiceProvider();
+        using var plain = new ShopDb(Options().Options);
+        using var db = new ShopDb(Options().UseModel(plain.Model).UseBehalf(services).Options);
+        Assert.Throws<PolicyException>(() => db.Orders.ToQueryString());
+    }
+
+    private static DbContextOptionsBuilder<ShopDb> Options() => new DbContextOptionsBuilder<ShopDb>().UseSqlite("Data Source=:memory:");
+
+    public sealed class OpaquePolicy : Policy<Member, Order>
+    {
+        public OpaquePolicy() => Allow(Access.Read, (me, order) => IsFine(order));
+
+        private static bool IsFine(Order order) => order.Id > 0;
+    }
+}
