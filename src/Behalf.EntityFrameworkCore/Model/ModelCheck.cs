@@ -16,6 +16,7 @@ internal static class ModelCheck
             {
                 problems.AddRange(OfShape(type));
                 problems.AddRange(OfFields(type));
+                problems.AddRange(OfParents(type, rules, [type]));
                 problems.AddRange(type.Rules.Rules.SelectMany((_, index) => OfRule(type, index)));
             }
             else if (entity.IsOwned() && policies.Find(entity.ClrType) is not null)
@@ -71,6 +72,13 @@ internal static class ModelCheck
             yield return $"{rule}: {name}.{rule.Field} is not a column. Name a mapped property; for a relation, name its foreign key.";
         }
     }
+
+    private static IEnumerable<string> OfParents(ProtectedType type, ModelRules rules, ProtectedType[] followers) => type.Followed.SelectMany(follow =>
+        follow.Parent is not { IsCollection: false } parent
+            ? [$"{follow.Rule}: Follow needs a mapped navigation to one parent."]
+            : parent.TargetEntityType.GetDerivedTypesInclusive().Select(rules.For).OfType<ProtectedType>().SelectMany(next => followers.Contains(next)
+                ? [$"{follow.Rule}: Follow leads back to {next.Entity.ShortName()}, and SQL has no end for that. Give one type in the loop rules of its own."]
+                : OfParents(next, rules, [.. followers, next])));
 
     private static IReadOnlyList<string> OfRule(ProtectedType type, int index)
     {

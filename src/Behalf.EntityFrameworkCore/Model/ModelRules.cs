@@ -11,9 +11,11 @@ internal sealed class ModelRules
 
     private readonly PolicySet _policies;
     private readonly Dictionary<IEntityType, ProtectedType> _types = [];
+    private List<string>? _untranslatable;
 
-    private ModelRules(IModel model, PolicySet policies)
+    private ModelRules(IModel model, BehalfOptions options)
     {
+        PolicySet policies = options.Policies;
         _policies = policies;
         foreach (IEntityType entity in model.GetEntityTypes())
         {
@@ -24,11 +26,19 @@ internal sealed class ModelRules
         }
 
         ModelCheck.Run(model, policies, this);
+        HiddenParentWarning.Log(_types.Values, this, options.Logger);
         policies.Relations.AddModel(model.GetEntityTypes().SelectMany(entity =>
             entity.GetNavigations().Concat<INavigationBase>(entity.GetSkipNavigations()).Select(navigation => (entity.ClrType, navigation.Name))));
     }
 
-    public static void Bind(IModel model, PolicySet policies) => Bound.GetValue(model, key => new(key, policies));
+    public static void Bind(IModel model, DbContext context)
+    {
+        ModelRules rules = Bound.GetValue(model, key => new(key, BehalfOptions.Of(context)));
+        if ((rules._untranslatable ??= TranslationCheck.Problems(model, rules._types.Values, context)) is { Count: > 0 } problems)
+        {
+            throw new PolicyException(problems);
+        }
+    }
 
     public static ModelRules Of(DbContext context) =>
         Bound.TryGetValue(context.Model, out ModelRules? rules) && rules._policies == BehalfOptions.Of(context).Policies

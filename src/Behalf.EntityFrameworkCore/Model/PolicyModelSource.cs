@@ -11,7 +11,7 @@ internal sealed class PolicyModelSource(ModelSourceDependencies dependencies)
     public override IModel GetModel(DbContext context, ModelCreationDependencies modelCreationDependencies, bool designTime)
     {
         IModel model = base.GetModel(context, modelCreationDependencies, designTime: false);
-        ModelRules.Bind(model, BehalfOptions.Of(context).Policies);
+        ModelRules.Bind(model, context);
         return designTime ? base.GetModel(context, modelCreationDependencies, designTime) : model;
     }
 

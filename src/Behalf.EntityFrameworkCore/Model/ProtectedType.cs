@@ -1,5 +1,4 @@
-using System.Linq.Expressions;
-using Microsoft.EntityFrameworkCore;
+using System.Reflection;
 using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf;
@@ -17,43 +16,20 @@ internal sealed class ProtectedType(IEntityType entity, TypeRules rules)
 
     public bool KeepsHistory { get; } = rules.Policies.Any(policy => policy.KeepsHistory);
 
+    public (Rule Rule, INavigation? Parent)[] Followed { get; } =
+        [.. rules.Rules.Where(rule => rule.Kind == RuleKind.Follow && rule.Governs(Access.Read)).Select(rule => (rule, entity.FindNavigation(FieldPath.Of(rule.Test))))];
+
     /// <summary>The values of a newly constructed object, which WritableIf does not judge on create.</summary>
     public Lazy<object?> Blank { get; } = new(() => Construct(entity.ClrType));
+
+    public Column[][] ColumnsReadBy => field ??=
+        [.. rules.Rules.Select(rule => rule.Test.Body.Nodes().Select(FieldPath.Of).ToHashSet()).Select(paths => Columns.Where(column => paths.Contains(column.Path)).ToArray())];
 
     public int IndexOf(string field) => Array.FindIndex(Columns, column => column.Path == field);
 
     public int IndexOf(IProperty property) => Array.FindIndex(Columns, column => column.Property == property);
 
     private static object? Construct(Type type) =>
-        type.GetConstructors(System.Reflection.BindingFlags.Instance | System.Reflection.BindingFlags.Public | System.Reflection.BindingFlags.NonPublic)
+        type.GetConstructors(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
             .FirstOrDefault(constructor => constructor.GetParameters().Length == 0)?.Invoke(null);
-}
-
-/// <summary>A scalar property of an entity, or of a complex member inside it.</summary>
-internal sealed class Column(IProperty property)
-{
-    private readonly IPropertyBase[] _steps = [.. Steps(property)];
-
-    public IProperty Property => property;
-
-    public string Path { get; } = string.Join('.', Steps(property).Select(step => step.Name));
-
-    /// <summary>Reads a property in a query, by name, so that shadow properties work too.</summary>
-    public static Expression Read(Expression row, IPropertyBase property) =>
-        Expression.Call(typeof(EF), nameof(EF.Property), [property.ClrType], row.Type.IsValueType ? row.To(typeof(object)) : row, Expression.Constant(property.Name));
-
-    public Expression Read(Expression row) => _steps.Aggregate(row, (owner, step) =>
-        step.DeclaringType is IComplexType && step.PropertyInfo is { } member && member.DeclaringType!.IsAssignableFrom(owner.Type)
-            ? Expression.Property(owner, member)
-            : Read(owner, step));
-
-    public object? ValueIn(object? row) => property.IsShadowProperty() || row is null
-        ? property.Sentinel
-        : _steps.Aggregate((object?)row, (owner, step) => owner is null ? null : step.GetGetter().GetClrValue(owner)) ?? property.Sentinel;
-
-    public bool Same(object? one, object? other) => one is null || other is null ? one == other : property.GetValueComparer().Equals(one, other)
-        || (property.GetTypeMapping().Converter is { } converter && Equals(converter.ConvertToProvider(one), converter.ConvertToProvider(other)));
-
-    private static IEnumerable<IPropertyBase> Steps(IPropertyBase step) =>
-        step.DeclaringType is IComplexType owner ? Steps(owner.ComplexProperty).Append(step) : [step];
 }

@@ -6,7 +6,8 @@ using static System.Linq.Expressions.Expression;
 namespace Behalf;
 
 /// <summary>Writes one condition as a predicate that is never NULL and needs no join, so that it can be negated and folded.</summary>
-internal sealed class ConditionSql(IModel model, ActorParameters parameters, ParameterExpression declaredRow, Expression row, bool isSqlite)
+internal sealed class ConditionSql(
+    IModel model, ActorParameters parameters, ParameterExpression declaredRow, Expression row, bool isSqlite, Func<IEntityType, Expression, Access[], Expression> allows)
 {
     public Expression Build(Condition condition, bool negated = false) => condition switch
     {
@@ -15,6 +16,7 @@ internal sealed class ConditionSql(IModel model, ActorParameters parameters, Par
         Condition.Not negation => Not(Build(negation.Operand, negated: true)),
         Condition.Gate gate => parameters.Gate(gate.Value),
         Condition.Some some => Exists(Bind(some.Source), items => Call(typeof(Enumerable), nameof(Enumerable.Any), [some.Item.Type], items, Lambda(Build(some.Where), some.Item))),
+        Condition.Follows follows => Exists(Bind(follows.Parent), parent => allows(model.FindEntityType(parent.Type)!, parent, [.. new[] { Access.Read, follows.Access }.Distinct()])),
         Condition.RowTest leaf => TwoValued(Subqueries(Bind(leaf.Test)), negated),
         _ => throw new ArgumentOutOfRangeException(nameof(condition)),
     };

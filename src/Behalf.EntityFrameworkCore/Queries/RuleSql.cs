@@ -12,19 +12,21 @@ internal sealed class RuleSql(ModelRules rules, QueryCompilationContext compilat
     private readonly ActorParameters _parameters = new(compilation);
 
     public Expression Allows(IEntityType entity, Expression row, Access[] parts) => Prepare(entity, row, subject =>
+        rules.Guards(entity) ? OrElse(_parameters.IsSystem(entity.ClrType), AllowsAnyType(entity, subject, parts)) : Constant(true));
+
+    public Expression Holds(IEntityType entity, Expression row, int rule) => Prepare(entity, row, subject => Test(rules.For(entity)!, subject, rule));
+
+    private Expression AllowsAnyType(IEntityType entity, Expression subject, Access[] parts)
     {
         IEntityType[] concrete = [.. entity.GetConcreteDerivedTypesInclusive()];
-        Expression allowed = concrete.Length == 1 && concrete[0] == entity
+        return concrete.Length == 1 && concrete[0] == entity
             ? AllowsExactly(entity, subject, parts)
             : concrete.Aggregate<IEntityType, Expression>(Constant(false), (any, type) => OrElse(any, AndAlso(
                 type.GetDirectlyDerivedTypes().Aggregate<IEntityType, Expression>(
                     type == entity ? Constant(true) : TypeIs(subject, type.ClrType),
                     (exactly, below) => AndAlso(exactly, Not(TypeIs(subject, below.ClrType)))),
                 AllowsExactly(type, subject.To(type.ClrType), parts))));
-        return rules.Guards(entity) ? OrElse(_parameters.IsSystem(entity.ClrType), allowed) : allowed;
-    });
-
-    public Expression Holds(IEntityType entity, Expression row, int rule) => Prepare(entity, row, subject => Test(rules.For(entity)!, subject, rule));
+    }
 
     private Expression AllowsExactly(IEntityType entity, Expression row, Access[] parts)
     {
@@ -51,7 +53,7 @@ internal sealed class RuleSql(ModelRules rules, QueryCompilationContext compilat
     }
 
     private Expression Test(ProtectedType type, Expression row, int rule) =>
-        new ConditionSql(compilation.Model, _parameters, type.Rules.Rules[rule].Test.Parameters[^1], row, isSqlite).Build(type.Rules.ConditionOf(rule));
+        new ConditionSql(compilation.Model, _parameters, type.Rules.Rules[rule].Test.Parameters[^1], row, isSqlite, AllowsAnyType).Build(type.Rules.ConditionOf(rule));
 
     /// <summary>Has the provider prepare the predicate as it would any other, with the app's filters off, so that rules see the data as stored.</summary>
     private Expression Prepare(IEntityType entity, Expression row, Func<Expression, Expression> predicate)

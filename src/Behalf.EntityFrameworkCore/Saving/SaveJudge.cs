@@ -50,22 +50,25 @@ internal sealed class SaveJudge(RowChange[] changes, IUpdateEntry[] entries, Mod
     {
         foreach (RowChange change in Written())
         {
-            // An entity's own values are the new row only where they agree with what will be stored.
-            bool isNewRow = change.Type.Columns.Index().All(column => change.Before is null
-                ? !change.Entry.IsStoreGenerated(column.Item.Property) && !change.Entry.HasTemporaryValue(column.Item.Property) || !IsRead(change, column.Item)
-                : column.Item.Same(change.NewValue(column.Index), change.Entry.GetCurrentValue(column.Item.Property)));
-            Judge(change, rule => isNewRow && !ComparesText(change, rule) ? change.Type.Rules.Holds(rule, actor, change.Entry.ToEntityEntry().Entity) : null);
+            object entity = change.Entry.ToEntityEntry().Entity;
+            Judge(change, rule => change.Type.ColumnsReadBy[rule].All(column => IsKnown(change, column)) ? change.Type.Rules.Holds(rule, actor, entity) : null);
         }
     }
 
     public void JudgeNewRows()
     {
+        HashSet<RowKey> updated = [.. Written().Where(change => change.Access == Access.Update).Select(change => change.Key)];
         foreach (RowChange change in Written())
         {
             StoredRow after = change.After ?? throw change.Refusal(null);
-            Judge(change, rule => after.Holds[rule]);
+            Judge(change, rule => after.Holds[rule] || FollowsOneOf(updated, change.Type, rule, after));
         }
     }
+
+    // A parent that this save updates answers for itself. Its new row alone would fail a BeforeChange rule that it passed.
+    private static bool FollowsOneOf(HashSet<RowKey> parents, ProtectedType type, int rule, StoredRow row) =>
+        type.Rules.ConditionOf(rule) is Condition.Follows follows && type.Entity.FindNavigation(follows.Parent.Member.Name) is { IsOnDependent: true, ForeignKey: var key }
+        && parents.Contains(new(key.PrincipalKey, [.. key.Properties.Select(part => row.Values[type.IndexOf(part)])]));
 
     private static void Judge(RowChange change, Func<int, bool?> onNewRow)
     {
@@ -76,8 +79,7 @@ internal sealed class SaveJudge(RowChange[] changes, IUpdateEntry[] entries, Mod
             throw change.Refusal(row.Rule);
         }
 
-        foreach (Column column in change.Supplied().Where(column => change.Before is not null || !column.Property.IsPrimaryKey() || column.Property.ValueGenerated == ValueGenerated.Never || change.After is null)
-            .Where(column => !change.Entry.HasStoreGeneratedValue(column.Property)))
+        foreach (Column column in change.Supplied().Where(column => !change.Entry.HasStoreGeneratedValue(column.Property)))
         {
             Verdict field = type.JudgeField(RuleKind.WritableIf, column.Path, rule => (change.Before?.Holds[rule] ?? true) & onNewRow(rule));
             if (field.Allowed == false)
@@ -87,13 +89,10 @@ internal sealed class SaveJudge(RowChange[] changes, IUpdateEntry[] entries, Mod
         }
     }
 
-    private static bool IsRead(RowChange change, Column column) => change.Type.Rules.Rules.Any(rule => Reads(rule, column));
-
-    private static bool Reads(Rule rule, Column column) => rule.Test.Body.Nodes().Exists(node => FieldPath.Of(node) == column.Path);
-
-    // The column's collation may differ from C#, and then the database decides.
-    private static bool ComparesText(RowChange change, int rule) =>
-        change.Type.Columns.Any(column => column.Property.ClrType == typeof(string) && Reads(change.Type.Rules.Rules[rule], column));
+    // The object stands for the new row only where it holds what will be stored. Text is left to the column's collation.
+    private static bool IsKnown(RowChange change, Column column) => column.Property.ClrType != typeof(string)
+        && !change.Entry.IsStoreGenerated(column.Property) && !change.Entry.HasTemporaryValue(column.Property)
+        && column.Same(change.NewValue(change.Type.IndexOf(column.Property)), change.Entry.GetCurrentValue(column.Property));
 
     private static IEnumerable<RowKey> KeysOf(IUpdateEntry entry) => [RowChange.KeyOf(entry, entry.EntityType.FindPrimaryKey()!)];
 
@@ -119,7 +118,7 @@ internal sealed class SaveJudge(RowChange[] changes, IUpdateEntry[] entries, Mod
         Column[] moved = [.. change.Supplied().Where(column => !column.Same(column.Property.Sentinel, change.Entry.GetCurrentValue(column.Property))
             && change.Type.Stamps.Any(stamp => !stamp.OnEverySave && stamp.Field == column.Path))];
         TypeRules type = change.Type.Rules;
-        Verdict verdict = type.Judge(Access.Update, rule => !type.Rules[rule].LooksAtStoredRow && moved.Any(column => Reads(type.Rules[rule], column))
+        Verdict verdict = type.Judge(Access.Update, rule => !type.Rules[rule].LooksAtStoredRow && change.Type.ColumnsReadBy[rule].Any(moved.Contains)
             ? type.Holds(rule, actor, change.Entry.ToEntityEntry().Entity)
             : change.Before!.Holds[rule]);
         if (moved.Length > 0 && verdict.Allowed == false)

@@ -5,6 +5,7 @@ using Microsoft.EntityFrameworkCore.Query;
 using Microsoft.EntityFrameworkCore.Storage;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
+using Microsoft.Extensions.Logging;
 
 namespace Behalf;
 
@@ -16,6 +17,8 @@ internal sealed class BehalfOptions(PolicySet policies, TimeProvider clock, Acto
     public TimeProvider Clock => clock;
 
     public ActorTelemetry Telemetry => telemetry;
+
+    public ILogger Logger => telemetry.Logger;
 
     public DbContextOptionsExtensionInfo Info => new ExtensionInfo(this);
 

@@ -42,6 +42,13 @@ internal static class StoredRows
         return [.. found.Select(values => new RowKey(key, values))];
     }
 
+    /// <summary>The query of one rule's outcome, for a trial translation.</summary>
+    public static IQueryable Outcomes(DbContext db, ProtectedType type, int rule)
+    {
+        ParameterExpression row = Parameter(type.Entity.ClrType, "row");
+        return (IQueryable)Query.MakeGenericMethod(row.Type).Invoke(null, [db, row, RuleMarkers.HoldsCall(row, rule), NewArrayInit(typeof(object), Convert(row, typeof(object)))])!;
+    }
+
     /// <summary>Equality in a query, also for key types that define no operator.</summary>
     public static Expression AreEqual(Expression left, Expression right) =>
         Call(typeof(object), nameof(Equals), null, Convert(left, typeof(object)), Convert(right, typeof(object)));

@@ -17,6 +17,9 @@ internal abstract record Condition
     /// <summary>One comparison or call on the row. A null outcome counts as false.</summary>
     public sealed record RowTest(Expression Test) : Condition;
 
+    /// <summary>Holds when the parent exists and its own rules allow the access.</summary>
+    public sealed record Follows(MemberExpression Parent, Access Access) : Condition;
+
     /// <summary>Holds when some item of a collection of the row's meets a condition.</summary>
     public sealed record Some(Expression Source, ParameterExpression Item, Condition Where) : Condition;
 }

@@ -22,6 +22,13 @@ internal sealed class RuleParser
 
     public static Condition Parse(Rule rule)
     {
+        if (rule.Kind == RuleKind.Follow)
+        {
+            return rule.Test.Body is MemberExpression { Expression: ParameterExpression } parent
+                ? new Condition.Follows(parent, rule.Governs(Access.Read) ? Access.Read : Access.Update)
+                : throw new PolicyException([$"{rule}: name one navigation to the parent, such as line => line.Invoice."]);
+        }
+
         Condition test = new RuleParser(rule).Parse(WithoutSpans(rule.Test.Body), against: rule.Kind == RuleKind.Deny);
         return rule.Kind == RuleKind.Allow ? new Condition.Both(SignedIn, test) : test;
     }

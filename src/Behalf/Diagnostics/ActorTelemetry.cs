@@ -14,23 +14,23 @@ internal sealed partial class ActorTelemetry
     // Current is static, so a use outside any unit of work has no host of its own and goes to the newest one.
     private static readonly WeakReference<ActorTelemetry?> Newest = new(null);
 
-    private readonly ILogger _logger;
-
     public ActorTelemetry(ILogger logger)
     {
-        _logger = logger;
+        Logger = logger;
         Newest.SetTarget(this);
     }
+
+    public ILogger Logger { get; }
 
     public static void SystemEntered(ActorSnapshot outer, string reason)
     {
         SystemScopes.Add(1);
         ActorTelemetry? telemetry = outer.Telemetry ?? (Newest.TryGetTarget(out ActorTelemetry? newest) ? newest : null);
-        if (telemetry?._logger.IsEnabled(LogLevel.Information) == true)
+        if (telemetry?.Logger.IsEnabled(LogLevel.Information) == true)
         {
             string why = PlainText.Line(reason);
             string who = PlainText.Line(outer.ToString());
-            LogSystem(telemetry._logger, why, who);
+            LogSystem(telemetry.Logger, why, who);
         }
     }
 
@@ -47,7 +47,7 @@ internal sealed partial class ActorTelemetry
             }
         }
 
-        return new Work(actor.With(trail, this).Enter(), _logger.BeginScope(tags));
+        return new Work(actor.With(trail, this).Enter(), Logger.BeginScope(tags));
     }
 
     /// <summary>Logs and counts a refusal, and returns it for the caller to throw.</summary>
@@ -61,7 +61,7 @@ internal sealed partial class ActorTelemetry
     public void Refused(string subject, string access, string detail)
     {
         Refusals.Add(1, new("behalf.subject", subject), new("behalf.access", access));
-        LogRefusal(_logger, PlainText.Line(Current.Capture().ToString()), PlainText.Line(detail, 1000));
+        LogRefusal(Logger, PlainText.Line(Current.Capture().ToString()), PlainText.Line(detail, 1000));
     }
 
     [LoggerMessage(1, LogLevel.Information, "Running as system for \"{Reason}\", begun by {Actor}", EventName = "SystemScope")]

@@ -30,6 +30,14 @@ public abstract class Policy<TActor, TRow> : IPolicy<TActor>
     protected Rule Deny(Access access, Expression<Func<TActor, TRow, bool>> test, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
         _declared.Add(new(RuleKind.Deny, access ?? throw new ArgumentNullException(nameof(access)), null, test, file, line));
 
+    /// <summary>Allows reading where the parent is readable, and creating, changing and deleting where the parent is updatable.</summary>
+    protected void Follow<TParent>(Expression<Func<TRow, TParent?>> parent, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
+        where TParent : class
+    {
+        _declared.Add(new(RuleKind.Follow, Access.Read, null, parent, file, line));
+        _declared.Add(new(RuleKind.Follow, Access.Create | Access.Update | Access.Delete, null, parent, file, line));
+    }
+
     /// <summary>Begins the rules of one field.</summary>
     protected FieldRules<TActor, TRow> Field(Expression<Func<TRow, object?>> field) => new(_declared, FieldPath.Of(field));
 

@@ -20,6 +20,6 @@ internal sealed class PolicySet(IReadOnlyList<Declarations> policies, PolicyOpti
     private TypeRules? Merge(Type type)
     {
         Declarations[] applying = [.. policies.Where(policy => type.IsAssignableTo(policy.RowType))];
-        return applying.Length == 0 ? null : new TypeRules(type, applying, relations);
+        return applying.Length == 0 ? null : new TypeRules(type, applying, this);
     }
 }

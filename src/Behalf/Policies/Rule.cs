@@ -7,6 +7,7 @@ internal enum RuleKind
     Require,
     Allow,
     AllowAnyone,
+    Follow,
     Deny,
     ReadableIf,
     WritableIf,
@@ -40,7 +41,7 @@ public sealed class Rule
 
     internal bool LooksAtStoredRow { get; private set; }
 
-    internal bool Grants => Kind is RuleKind.Allow or RuleKind.AllowAnyone;
+    internal bool Grants => Kind is RuleKind.Allow or RuleKind.AllowAnyone or RuleKind.Follow;
 
     /// <summary>Makes an update judge this rule on the stored row only, not on the row as it will be.</summary>
     public Rule BeforeChange()

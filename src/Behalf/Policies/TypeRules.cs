@@ -1,15 +1,18 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
+
 namespace Behalf;
 
 /// <summary>The policies that apply to one type, merged.</summary>
 internal sealed class TypeRules
 {
-    private readonly RelationMap _relations;
+    private readonly PolicySet _host;
     private readonly Lazy<Condition>[] _conditions;
     private readonly Compiled?[] _compiled;
 
-    public TypeRules(Type type, Declarations[] policies, RelationMap relations)
+    public TypeRules(Type type, Declarations[] policies, PolicySet host)
     {
-        _relations = relations;
+        _host = host;
         Type = type;
         Policies = policies;
         Rules = [.. policies.SelectMany(policy => policy.Rules)];
@@ -28,10 +31,15 @@ internal sealed class TypeRules
     /// <summary>Whether a rule's test holds in memory, or null if only the database can tell. An anonymous visitor is a null actor.</summary>
     public bool? Holds(int rule, IActor? actor, object row)
     {
-        int version = _relations.Version;
+        if (ConditionOf(rule) is Condition.Follows follows)
+        {
+            return _host.Relations.IsRelation(follows.Parent) ? null : ParentAllows(follows, actor, row);
+        }
+
+        int version = _host.Relations.Version;
         if (_compiled[rule] is not { } compiled || compiled.Version != version)
         {
-            _compiled[rule] = compiled = new(version, new MemoryCheck(_relations).Compile(ConditionOf(rule), Rules[rule].Test.Parameters[^1]));
+            _compiled[rule] = compiled = new(version, new MemoryCheck(_host.Relations).Compile(ConditionOf(rule), Rules[rule].Test.Parameters[^1]));
         }
 
         return compiled.Check(actor, row);
@@ -65,6 +73,16 @@ internal sealed class TypeRules
         }
 
         return verdict;
+    }
+
+    private bool? ParentAllows(Condition.Follows follows, IActor? actor, object row)
+    {
+        // Objects in memory can form a loop, which must end in an exception and not in a crash.
+        RuntimeHelpers.EnsureSufficientExecutionStack();
+        object? parent = follows.Parent.Member is PropertyInfo property ? property.GetValue(row) : ((FieldInfo)follows.Parent.Member).GetValue(row);
+        return parent is null ? false
+            : _host.Find(parent.GetType()) is { } rules ? rules.Judge(follows.Access, rule => rules.Holds(rule, actor, parent)).Allowed
+            : _host.IsUnprotected(parent.GetType());
     }
 
     private Verdict JudgePart(Access part, Func<int, bool?> holds)

@@ -21,7 +21,20 @@ public sealed class ModelCheckTests
         Assert.Throws<PolicyException>(() => db.Orders.ToQueryString());
     }
 
+    [Fact]
+    public void A_rule_that_the_provider_cannot_translate_stops_the_model()
+    {
+        using ServiceProvider services = new ServiceCollection().AddBehalf<Member>().AddPolicy<HashPolicy>().UnprotectedByDefault().Services.BuildServiceProvider();
+        using var db = new ShopDb(Options().UseBehalf(services).Options);
+        Assert.Contains("cannot become SQL", Assert.Single(Assert.Throws<PolicyException>(() => db.Model).Problems), StringComparison.Ordinal);
+    }
+
     private static DbContextOptionsBuilder<ShopDb> Options() => new DbContextOptionsBuilder<ShopDb>().UseSqlite("Data Source=:memory:");
+
+    public sealed class HashPolicy : Policy<Member, Order>
+    {
+        public HashPolicy() => Allow(Access.Read, (me, order) => order.Title.GetHashCode(StringComparison.Ordinal) == me.Id);
+    }
 
     public sealed class OpaquePolicy : Policy<Member, Order>
     {

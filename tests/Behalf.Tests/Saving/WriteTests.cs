@@ -139,6 +139,20 @@ public abstract class WriteTests(bool postgres) : ShopTest(postgres)
     }
 
     [Fact]
+    public void A_follower_is_readable_with_its_parent_and_writable_while_the_parent_is_updatable()
+    {
+        AsSystem(db => (db.Add(new Remark { OrderId = 102 }), db.Add(new Remark { OrderId = 104 }), db.SaveChanges()));
+        using IDisposable scope = Current.As(Member.A);
+        Db.Orders.Find(101)!.Stage = Stage.Closed;
+        Db.Add(new Remark { OrderId = 101 });
+        Assert.Equal(2, Db.SaveChanges());
+
+        Assert.Equal([101], Db.Set<Remark>().Select(remark => remark.OrderId));
+        Assert.Equal(Access.Create, Refused(db => db.Add(new Remark { OrderId = 101 })).Access);
+        Assert.Equal(Access.Delete, Refused(db => db.Remove(db.Set<Remark>().Single())).Access);
+    }
+
+    [Fact]
     public void Bulk_writes_reach_only_allowed_rows_or_refuse()
     {
         using IDisposable scope = Current.As(Member.A);

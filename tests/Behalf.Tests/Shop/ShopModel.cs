@@ -58,6 +58,15 @@ public sealed class Line : IFirmOwned
     public Order Order { get; set; } = null!;
 }
 
+public sealed class Remark
+{
+    public int Id { get; set; }
+
+    public int OrderId { get; set; }
+
+    public Order Order { get; set; } = null!;
+}
+
 public sealed class Country
 {
     public int Id { get; set; }
@@ -77,5 +86,6 @@ public sealed class ShopDb(DbContextOptions<ShopDb> options) : DbContext(options
         modelBuilder.Entity<Order>().Property(order => order.Stage).HasConversion<string>();
         modelBuilder.Entity<SecretOrder>();
         modelBuilder.Entity<Country>();
+        modelBuilder.Entity<Remark>();
     }
 }

@@ -34,3 +34,8 @@ public sealed class LinePolicy : Policy<Member, Line>
         Allow(Access.All, (me, line) => me.IsBoss);
     }
 }
+
+public sealed class RemarkPolicy : Policy<Member, Remark>
+{
+    public RemarkPolicy() => Follow(remark => remark.Order);
+}

@@ -1,0 +1,23 @@
+using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.Extensions.Logging;
+
+namespace Behalf;
+
+/// <summary>EF Core joins a required parent with INNER JOIN, which drops a readable row whose parent is hidden.</summary>
+internal static partial class HiddenParentWarning
+{
+    public static void Log(IEnumerable<ProtectedType> types, ModelRules rules, ILogger logger)
+    {
+        foreach (ProtectedType type in types)
+        {
+            foreach (INavigation parent in type.Entity.GetDeclaredNavigations().Where(navigation => navigation is { IsOnDependent: true, ForeignKey.IsRequired: true }
+                && rules.Guards(navigation.TargetEntityType) && !type.Followed.Any(follow => follow.Parent == navigation)))
+            {
+                Warn(logger, type.Entity.ClrType.Name, parent.Name);
+            }
+        }
+    }
+
+    [LoggerMessage(3, LogLevel.Warning, "A query that joins {Type}.{Parent} drops the rows whose parent is hidden. Use Follow, or make the relation optional.", EventName = "HiddenParent")]
+    private static partial void Warn(ILogger logger, string type, string parent);
+}

@@ -1,0 +1,52 @@
+using System.Linq.Expressions;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Metadata;
+
+namespace Behalf;
+
+/// <summary>Has the provider translate the rules whose fate only it knows, so that they fail at start-up and not in a request.</summary>
+internal static class TranslationCheck
+{
+    public static List<string> Problems(IModel model, IEnumerable<ProtectedType> types, DbContext building)
+    {
+        (ProtectedType Type, int Index, Rule Rule)[] doubtful =
+            [.. types.SelectMany(type => type.Rules.Rules.Select((rule, index) => (type, index, rule))).Where(item => IsDoubtful(item.type.Rules.ConditionOf(item.index), model))];
+        if (doubtful.Length == 0)
+        {
+            return [];
+        }
+
+        // The context that asked for the model cannot use it yet, so a plain one with the same options stands in.
+        var options = new DbContextOptions<DbContext>(building.GetService<IDbContextOptions>().Extensions.ToDictionary(extension => extension.GetType()));
+        using var trial = new DbContext(new DbContextOptionsBuilder(options.WithExtension(options.GetExtension<CoreOptionsExtension>().WithMaxPoolSize(null))).UseModel(model).Options);
+        using IDisposable visitor = ActorSnapshot.Nobody.AsAnonymous().Enter();
+        List<string> problems = [];
+        foreach ((ProtectedType type, int index, Rule rule) in doubtful)
+        {
+            try
+            {
+                StoredRows.Outcomes(trial, type, index).ToQueryString();
+            }
+            catch (Exception failure) when (failure is InvalidOperationException or NotSupportedException)
+            {
+                problems.Add($"{rule}: '{rule.Test.Body}' cannot become SQL on this database. Compare mapped columns, or use a function that the provider translates.");
+            }
+        }
+
+        return [.. problems.Distinct()];
+    }
+
+    // Equality of plain columns always translates, and a trial costs milliseconds a rule.
+    private static bool IsDoubtful(Condition condition, IModel model) => condition switch
+    {
+        Condition.Both both => IsDoubtful(both.Left, model) || IsDoubtful(both.Right, model),
+        Condition.Either either => IsDoubtful(either.Left, model) || IsDoubtful(either.Right, model),
+        Condition.Not negation => IsDoubtful(negation.Operand, model),
+        Condition.Some some => IsDoubtful(some.Where, model),
+        Condition.RowTest leaf => !leaf.Test.Nodes().TrueForAll(node => node is MemberExpression { Expression: { } owner }
+            ? owner.Type.IsInterface || model.FindEntityType(owner.Type) is not null
+            : node is ActorValue or ConstantExpression or ParameterExpression || node.NodeType is ExpressionType.Equal or ExpressionType.Convert),
+        _ => false,
+    };
+}
