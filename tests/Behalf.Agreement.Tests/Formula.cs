@@ -16,6 +16,9 @@ public sealed record Formula(Expression<Func<User, Ticket, bool>> Test, Func<Use
         OfActor((me, t) => me.Teams.Contains(t.TeamId!.Value), (me, t) => t.TeamId is { } team && me.Teams.Contains(team)),
         OfActor((me, t) => me.Teams.Length > 0 && t.TeamId == me.Teams[0], (me, t) => me.Teams.Length > 0 && t.TeamId == me.Teams[0]),
         OfActor((me, t) => t.Client!.Rank >= me.TeamId, (me, t) => t.Client?.Rank >= me.TeamId),
+        OfActor((me, t) => (t.OwnerId ?? me.TeamId) == 1, (me, t) => (t.OwnerId ?? me.TeamId) == 1),
+        OfActor((me, t) => IsLoner(me.TeamId), (me, t) => me.TeamId is null),
+        OfRow((me, t) => t.TeamId.GetValueOrDefault() == 0, t => t.TeamId is null),
         OfRow((me, t) => t.Secret == true, t => t.Secret == true),
         OfRow((me, t) => t.Secret ?? true, t => t.Secret ?? true),
         OfRow((me, t) => t.OwnerId == t.TeamId, t => t.OwnerId == t.TeamId),
@@ -36,6 +39,8 @@ public sealed record Formula(Expression<Func<User, Ticket, bool>> Test, Func<Use
         Gen.Select(Any(depth - 1), Any(depth - 1), Gen.Bool, Join));
 
     public override string ToString() => Test.ToString();
+
+    private static bool IsLoner(int? team) => team is null;
 
     private static Formula Join(Formula left, Formula right, bool both) => new(
         left.With(Expression.MakeBinary(

@@ -17,6 +17,11 @@ internal static class HistoryWriter
         IUpdateAdapter? tracker = null;
         foreach (RowChange change in changes.Where(change => change.Type.KeepsHistory))
         {
+            if ((change.After ?? change.Before) is null)
+            {
+                throw new InvalidOperationException($"The stored row is not a {change.Type.Entity.ShortName()}, so its history cannot be written. Load it, or attach it as its own type.");
+            }
+
             FieldChange[] fields = [.. Differences(change)];
             if (fields.Length == 0 && change.Access == Access.Update)
             {

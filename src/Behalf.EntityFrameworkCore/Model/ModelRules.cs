@@ -11,6 +11,7 @@ internal sealed class ModelRules
 
     private readonly PolicySet _policies;
     private readonly Dictionary<IEntityType, ProtectedType> _types = [];
+    private readonly Dictionary<IEntityType, ProtectedType> _openRelatives = [];
     private List<string>? _untranslatable;
 
     private ModelRules(IModel model, BehalfOptions options)
@@ -23,6 +24,11 @@ internal sealed class ModelRules
             {
                 _types[entity] = new(entity, rules);
             }
+        }
+
+        foreach (IEntityType entity in model.GetEntityTypes().Where(entity => For(entity) is null && Guards(entity.GetRootType())))
+        {
+            _openRelatives[entity] = new(entity, new(entity.ClrType, [Declarations.OpenToAnyone(entity.ClrType)], policies));
         }
 
         ModelCheck.Run(model, policies, this);
@@ -47,6 +53,9 @@ internal sealed class ModelRules
 
     /// <summary>The rules of exactly this type, or null if it is unprotected.</summary>
     public ProtectedType? For(IEntityType entity) => _types.GetValueOrDefault(entity);
+
+    /// <summary>As <see cref="For"/>, but an unprotected type that shares its keys with protected ones is checked too: its stub could name one of their rows.</summary>
+    public ProtectedType? ForSaving(IEntityType entity) => For(entity) ?? _openRelatives.GetValueOrDefault(entity);
 
     /// <summary>Whether a query on this type can return protected rows.</summary>
     public bool Guards(IEntityType entity) => entity.GetDerivedTypesInclusive().Any(_types.ContainsKey);

@@ -14,7 +14,7 @@ internal sealed class RuleSql(ModelRules rules, QueryCompilationContext compilat
     public Expression Allows(IEntityType entity, Expression row, Access[] parts) => Prepare(entity, row, subject =>
         rules.Guards(entity) ? OrElse(_parameters.IsSystem(entity.ClrType), AllowsAnyType(entity, subject, parts)) : Constant(true));
 
-    public Expression Holds(IEntityType entity, Expression row, int rule) => Prepare(entity, row, subject => Test(rules.For(entity)!, subject, rule));
+    public Expression Holds(IEntityType entity, Expression row, int rule) => Prepare(entity, row, subject => Test(rules.ForSaving(entity)!, subject, rule));
 
     private Expression AllowsAnyType(IEntityType entity, Expression subject, Access[] parts)
     {
@@ -53,7 +53,8 @@ internal sealed class RuleSql(ModelRules rules, QueryCompilationContext compilat
     }
 
     private Expression Test(ProtectedType type, Expression row, int rule) =>
-        new ConditionSql(compilation.Model, _parameters, type.Rules.Rules[rule].Test.Parameters[^1], row, isSqlite, AllowsAnyType).Build(type.Rules.ConditionOf(rule));
+        new ConditionSql(compilation.Model, _parameters, type.Rules.Rules[rule].Test.Parameters[^1], row, isSqlite, AllowsAnyType)
+            .Build(type.Rules.ConditionOf(rule), negated: type.Rules.Rules[rule].Kind == RuleKind.Deny);
 
     /// <summary>Has the provider prepare the predicate as it would any other, with the app's filters off, so that rules see the data as stored.</summary>
     private Expression Prepare(IEntityType entity, Expression row, Func<Expression, Expression> predicate)

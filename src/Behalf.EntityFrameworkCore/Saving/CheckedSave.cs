@@ -20,7 +20,7 @@ internal sealed class CheckedSave(DbContext db, IDatabase database, IList<IUpdat
             throw new InvalidOperationException("History is append-only, and only Behalf writes it.");
         }
 
-        RowChange[] changes = [.. _entries.Where(entry => _rules.For(entry.EntityType) is not null).Select(entry => new RowChange(_rules.For(entry.EntityType)!, entry))];
+        RowChange[] changes = [.. _entries.Where(entry => _rules.ForSaving(entry.EntityType) is not null).Select(entry => new RowChange(_rules.ForSaving(entry.EntityType)!, entry))];
         Type? touched = changes.FirstOrDefault()?.Type.Entity.ClrType ?? ForeignKeyCheck.FirstGuardedPrincipal(_entries, _rules);
         if (touched is null)
         {

@@ -10,7 +10,7 @@ internal sealed class SaveJudge(RowChange[] changes, IUpdateEntry[] entries, Mod
     public void JudgeStoredRows()
     {
         List<(RowChange Change, Verdict Verdict)> refused = [];
-        HashSet<RowKey> deleted = [.. entries.Where(entry => entry.EntityState == EntityState.Deleted && rules.For(entry.EntityType) is null).SelectMany(KeysOf)];
+        HashSet<RowKey> deleted = [.. entries.Where(entry => entry.EntityState == EntityState.Deleted && rules.ForSaving(entry.EntityType) is null).SelectMany(KeysOf)];
         foreach (RowChange change in changes.Where(change => change.Access != Access.Create))
         {
             Verdict verdict = change.Before is { } stored ? change.Type.Rules.Judge(change.Access, rule => stored.Holds[rule]) : new(false, null, Unreadable: true);

@@ -26,7 +26,10 @@ internal static class StoredRows
         ];
         int[] keyColumns = [.. key.Properties.Select(type.IndexOf)];
         int width = type.Columns.Length;
-        List<object?[]> found = await FetchAsync(db, row, Matching(row, keys), projection, async, cancellationToken).ConfigureAwait(false);
+
+        // A stored row of a subtype has rules that this type lacks, so it must not answer to a stub of this type.
+        Expression exactly = type.Entity.GetDirectlyDerivedTypes().Aggregate(Matching(row, keys), (where, below) => AndAlso(where, Not(TypeIs(row, below.ClrType))));
+        List<object?[]> found = await FetchAsync(db, row, exactly, projection, async, cancellationToken).ConfigureAwait(false);
         return found.ToDictionary(
             values => new RowKey(key, [.. keyColumns.Select(column => values[column])]),
             values => new StoredRow(values[..width], [.. values[width..].Select(holds => holds is 1)]));

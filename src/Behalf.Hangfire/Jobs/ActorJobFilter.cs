@@ -21,12 +21,21 @@ internal sealed class ActorJobFilter(ActorLoader loader, ActorTelemetry telemetr
 
     public void OnPerforming(PerformingContext context)
     {
-        JobStamp? stamp = JobStamp.Read(context.GetJobParameter<string?>(JobStamp.Parameter, allowStale: true));
-        Hangfire.Common.Job job = context.BackgroundJob.Job;
+        try
+        {
+            JobStamp? stamp = JobStamp.Read(context.GetJobParameter<string?>(JobStamp.Parameter, allowStale: true));
+            Hangfire.Common.Job job = context.BackgroundJob.Job;
 
-        // Even a job with no stamp gets a scope, so that it cannot inherit one from whoever started the worker.
-        context.Items[JobStamp.Parameter] = telemetry.BeginWork(
-            Restore(stamp, context.CancellationToken.ShutdownToken), Trail.From(stamp?.Trail).Add($"job {job.Type.Name}.{job.Method.Name}"));
+            // Even a job with no stamp gets a scope, so that it cannot inherit one from whoever started the worker.
+            context.Items[JobStamp.Parameter] = telemetry.BeginWork(
+                Restore(stamp, context.CancellationToken.ShutdownToken), Trail.From(stamp?.Trail).Add($"job {job.Type.Name}.{job.Method.Name}"));
+        }
+        catch (JobActorException)
+        {
+            // AutomaticRetry adds one to this count and finds the attempts used up.
+            context.SetJobParameter("RetryCount", int.MaxValue - 1);
+            throw;
+        }
     }
 
     public void OnPerformed(PerformedContext context) => (context.Items[JobStamp.Parameter] as IDisposable)?.Dispose();

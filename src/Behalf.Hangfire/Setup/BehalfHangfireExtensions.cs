@@ -13,14 +13,13 @@ public static class BehalfHangfireExtensions
         ActorLoader loader = services.GetService<ActorLoader>()
             ?? throw new InvalidOperationException("Behalf is not registered. Call services.AddBehalf<TActor>() first.");
         JobFilterCollection filters = GlobalJobFilters.Filters;
-        foreach (object earlier in filters.Select(filter => filter.Instance).Where(filter => filter is ActorJobFilter or NoRetryFilter).ToList())
+        foreach (object earlier in filters.Select(filter => filter.Instance).OfType<ActorJobFilter>().ToList())
         {
             filters.Remove(earlier);
         }
 
-        // The actor's scope surrounds every other filter, and the last word on retries is ours.
+        // The actor's scope surrounds every other filter.
         filters.Add(new ActorJobFilter(loader, services.GetRequiredService<ActorTelemetry>()), int.MinValue);
-        filters.Add(new NoRetryFilter(), int.MaxValue);
         return configuration;
     }
 }

@@ -18,10 +18,7 @@ internal static class NullSafe
         UnaryExpression { NodeType: not ExpressionType.Quote } unary => UnlessNull([unary.Operand], actor, values => unary.Update(values[0])),
         BinaryExpression binary => LiftBinary(binary, actor),
         ConditionalExpression choice => Condition(IsTrue(choice.Test, actor), Lift(choice.IfTrue, actor), Lift(choice.IfFalse, actor), node.Type.OrNull()),
-        MethodCallExpression { Object: null, Method.Name: nameof(string.IsNullOrEmpty) or nameof(string.IsNullOrWhiteSpace) } call =>
-            call.Update(null, [Lift(call.Arguments[0], actor)]),
-        MethodCallExpression { Object: null } call => UnlessNull([.. call.Arguments], actor, values => call.Update(null, values)),
-        MethodCallExpression call => UnlessNull([call.Object, .. call.Arguments], actor, values => Ordinal(call.Update(values[0], values[1..]))),
+        MethodCallExpression call => LiftCall(call, actor),
         _ => node.Rewrite(inner => (inner as ActorValue)?.For(actor).To(inner.Type)),
     }).To(node.Type.OrNull());
 
@@ -33,6 +30,18 @@ internal static class NullSafe
         _ => MakeBinary(node.NodeType, Lift(node.Left, actor), Lift(node.Right, actor), liftToNull: false, node.Method),
     };
 
+    // Strings and LINQ throw on null, where SQL gives null. Any other method gets its null and gives its own answer.
+    private static BlockExpression LiftCall(MethodCallExpression call, Expression actor)
+    {
+        bool rejectsNull = (call.Method.DeclaringType == typeof(string) && !call.Method.Name.StartsWith("IsNullOr", StringComparison.Ordinal))
+            || call.Method.DeclaringType == typeof(Enumerable);
+        bool TakesNull(Expression operand) => operand.Type == operand.Type.OrNull()
+            && (operand == call.Object ? operand.Type.IsValueType : !rejectsNull || operand is ConstantExpression);
+        return call.Object is null
+            ? UnlessNull([.. call.Arguments], actor, values => call.Update(null, values), TakesNull)
+            : UnlessNull([call.Object, .. call.Arguments], actor, values => Ordinal(call.Update(values[0], values[1..])), TakesNull);
+    }
+
     // These overloads compare by culture, which no database does.
     private static MethodCallExpression Ordinal(MethodCallExpression call) =>
         call is { Object: { } text, Method.Name: nameof(string.StartsWith) or nameof(string.EndsWith), Arguments: [var part] } && part.Type == typeof(string)
@@ -40,12 +49,12 @@ internal static class NullSafe
             ? Call(text, call.Method.Name, null, part, Constant(StringComparison.Ordinal))
             : call;
 
-    private static BlockExpression UnlessNull(Expression[] operands, Expression actor, Func<Expression[], Expression> build)
+    private static BlockExpression UnlessNull(Expression[] operands, Expression actor, Func<Expression[], Expression> build, Func<Expression, bool>? takesNull = null)
     {
         ParameterExpression[] values = [.. operands.Select(operand => Variable(operand.Type.OrNull()))];
         Expression result = build([.. values.Select((value, i) => value.To(operands[i].Type))]);
         Type type = result.Type.OrNull();
-        Expression anyNull = values.Aggregate<Expression, Expression>(Constant(false), (any, value) =>
+        Expression anyNull = values.Where((_, i) => takesNull?.Invoke(operands[i]) != true).Aggregate<Expression, Expression>(Constant(false), (any, value) =>
             OrElse(any, value.Type.IsValueType ? Not(Property(value, "HasValue")) : ReferenceEqual(value, Constant(null))));
         return Block(values, [.. values.Select((value, i) => Assign(value, Lift(operands[i], actor))), Condition(anyNull, Default(type), result.To(type))]);
     }

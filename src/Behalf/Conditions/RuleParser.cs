@@ -122,7 +122,7 @@ internal sealed class RuleParser
             }
 
             ActorValue value = Value(part);
-            if (ReadsMe(part))
+            if (ReadsMe(part) && IsOperand(part, node))
             {
                 ofActor.Add(value);
             }
@@ -139,6 +139,16 @@ internal sealed class RuleParser
 
         return ofActor.Aggregate(leaf, (rest, value) => new Condition.Both(new Condition.Gate(value), rest));
     }
+
+    // Deeper down, as in d.TeamId ?? me.TeamId, a null member need not decide the test.
+    private static bool IsOperand(Expression part, Expression test) => test switch
+    {
+        BinaryExpression { NodeType: not ExpressionType.Coalesce } binary => Is(part, binary.Left) || Is(part, binary.Right),
+        MethodCallExpression call => call.Arguments.Append(call.Object).Any(operand => Is(part, operand)),
+        _ => false,
+    };
+
+    private static bool Is(Expression part, Expression? operand) => operand == part || (operand is UnaryExpression cast && Is(part, cast.Operand));
 
     private Expression Bind(Expression node, Expression actor) => _me is null ? node : node.Replace(_me, actor.To(_me.Type));
 

@@ -1,3 +1,5 @@
+using System.Linq.Expressions;
+
 namespace Behalf;
 
 /// <summary>What one policy's constructor declared.</summary>
@@ -14,6 +16,13 @@ internal sealed class Declarations(Type rowType)
     public List<string> Unrecorded { get; } = [];
 
     public List<string> Masked { get; } = [];
+
+    public static Declarations OpenToAnyone(Type rowType)
+    {
+        var open = new Declarations(rowType);
+        open.Add(new(RuleKind.AllowAnyone, Access.All, null, Expression.Lambda(Expression.Constant(true), Expression.Parameter(rowType)), "Unprotected", 0));
+        return open;
+    }
 
     public Rule Add(Rule rule)
     {

@@ -51,7 +51,7 @@ public sealed class JobTests : IDisposable
     {
         string id = As(Member.BossOfA, () => _jobs.Enqueue<Probe>(job => job.NoteAsync("gone")));
         await RunAsync((id, "Failed"));
-        Assert.Contains("no longer resolves", StateOf(id).Reason, StringComparison.Ordinal);
+        Assert.Contains("no longer resolves", StateOf(id).Data["ExceptionMessage"], StringComparison.Ordinal);
         Assert.False(Probe.Seen.ContainsKey("gone"));
     }
 
