@@ -49,10 +49,11 @@ internal static class ModelCheck
         [
             .. entity.GetNavigations().Where(navigation => navigation.TargetEntityType.IsOwned()),
             .. entity.GetFlattenedComplexProperties().Where(member => member.IsCollection || member.ComplexType.IsMappedToJson()),
-            .. entity.GetSkipNavigations(),
         ];
         return uncheckable.Select(member =>
-            $"{entity.ShortName()}.{member.Name} is an owned, JSON or many-to-many member, whose changes Behalf cannot check. Use a complex property, or an entity with its own policy.");
+            $"{entity.ShortName()}.{member.Name} is an owned or JSON member, whose changes Behalf cannot check. Use a complex property, or an entity with its own policy.")
+            .Concat(entity.GetSkipNavigations().Where(link => type.KeepsHistory || !link.JoinEntityType.IsPropertyBag || link.JoinEntityType.GetProperties().Any(column => !column.IsForeignKey() || !column.IsPrimaryKey()))
+                .Select(link => $"{entity.ShortName()}.{link.Name} is many-to-many with history or a join entity of its own, which Behalf cannot check. Map the link as an entity with a policy."));
     }
 
     private static IEnumerable<string> OfFields(ProtectedType type)

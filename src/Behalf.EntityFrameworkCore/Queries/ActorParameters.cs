@@ -25,6 +25,13 @@ internal sealed class ActorParameters(QueryCompilationContext compilation)
         item.MakeArrayType(),
         ParameterTranslationMode.Parameter);
 
+    /// <summary>Makes the query throw, each time it runs, for anyone but system.</summary>
+    public static void RequireSystem(QueryCompilationContext compilation, Type rowType, string refusal)
+    {
+        Func<bool> check = () => Current.Require(rowType).IsSystem ? true : throw new InvalidOperationException(refusal);
+        compilation.RegisterRuntimeParameter("behalf_system_only", Lambda(Invoke(Constant(check)), QueryCompilationContext.QueryContextParameter));
+    }
+
     public static Array ToArray(System.Collections.IEnumerable? values, Type item)
     {
         object?[] boxed = [.. values?.Cast<object?>() ?? []];

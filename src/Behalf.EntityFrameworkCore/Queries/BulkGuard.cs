@@ -45,10 +45,7 @@ internal static class BulkGuard
 
         if (types.Length > 0 || targets.Any(target => entity.FindProperty(target!)?.GetContainingForeignKeys().Any(key => rules.Guards(key.PrincipalEntityType)) == true))
         {
-            Func<bool> onlyAsSystem = () => Current.Require(entity.ClrType).IsSystem
-                ? true
-                : throw new InvalidOperationException($"ExecuteUpdate cannot check the changed {entity.ShortName()} rows against the policies. {Remedy}");
-            compilation.RegisterRuntimeParameter("behalf_bulk", Expression.Lambda(Expression.Invoke(Expression.Constant(onlyAsSystem)), QueryCompilationContext.QueryContextParameter));
+            ActorParameters.RequireSystem(compilation, entity.ClrType, $"ExecuteUpdate cannot check the changed {entity.ShortName()} rows against the policies. {Remedy}");
         }
 
         return query;

@@ -18,6 +18,12 @@ internal sealed class ScopingPreprocessor(QueryTranslationPreprocessor provider,
     {
         ModelRules rules = ModelRules.Of(context);
         var sql = new RuleSql(rules, QueryCompilationContext, provider, context.Database.IsSqlite());
+        foreach (IForeignKey side in query.Nodes().OfType<EntityQueryRootExpression>().SelectMany(root => LinkCheck.GuardedSides(root.EntityType, rules)))
+        {
+            ActorParameters.RequireSystem(
+                QueryCompilationContext, side.PrincipalEntityType.ClrType, $"{side.DeclaringEntityType.Name} would reveal the keys of hidden rows. Query through the collections that it links.");
+        }
+
         bool scoped = true;
         query = BulkGuard.Apply(query, rules, QueryCompilationContext).Rewrite(node =>
         {

@@ -55,6 +55,7 @@ internal sealed class CheckedSave(DbContext db, IDatabase database, IList<IUpdat
         if (judge is not null)
         {
             judge.JudgeAhead();
+            await LinkCheck.RunAsync(db, _rules, _entries, async, cancellationToken).ConfigureAwait(false);
             await ForeignKeyCheck.RunAsync(db, _rules, _entries, changes, async, cancellationToken).ConfigureAwait(false);
         }
 

@@ -8,7 +8,7 @@ namespace Behalf;
 internal static class ForeignKeyCheck
 {
     public static Type? FirstGuardedPrincipal(IUpdateEntry[] entries, ModelRules rules) =>
-        entries.SelectMany(entry => Written(entry, rules)).FirstOrDefault()?.PrincipalEntityType.ClrType;
+        entries.SelectMany(entry => Written(entry, rules).Concat(LinkCheck.GuardedSides(entry.EntityType, rules))).FirstOrDefault()?.PrincipalEntityType.ClrType;
 
     public static async Task RunAsync(DbContext db, ModelRules rules, IUpdateEntry[] entries, RowChange[] changes, bool async, CancellationToken cancellationToken)
     {
@@ -33,7 +33,8 @@ internal static class ForeignKeyCheck
 
         foreach (var group in references.GroupBy(reference => reference.Key))
         {
-            HashSet<RowKey> readable = await StoredRows.ReadableAsync(db, group.Key.PrincipalEntityType, [.. group.Select(reference => reference.Target)], async, cancellationToken).ConfigureAwait(false);
+            HashSet<RowKey> readable = await StoredRows.AllowedAsync(
+                db, group.Key.PrincipalEntityType, [.. group.Select(reference => reference.Target)], Access.Read, async, cancellationToken).ConfigureAwait(false);
             if (group.FirstOrDefault(reference => !readable.Contains(reference.Target)).Entry is { } refused)
             {
                 throw new AccessDeniedException(

@@ -35,13 +35,13 @@ internal static class StoredRows
             values => new StoredRow(values[..width], [.. values[width..].Select(holds => holds is 1)]));
     }
 
-    /// <summary>Which of these keys name a row that the current actor can read.</summary>
-    public static async Task<HashSet<RowKey>> ReadableAsync(DbContext db, IEntityType entity, RowKey[] keys, bool async, CancellationToken cancellationToken)
+    /// <summary>Which of these keys name a row on which the current actor has the access.</summary>
+    public static async Task<HashSet<RowKey>> AllowedAsync(DbContext db, IEntityType entity, RowKey[] keys, Access access, bool async, CancellationToken cancellationToken)
     {
         ParameterExpression row = Parameter(entity.ClrType, "row");
         IKey key = keys[0].Key;
         List<object?[]> found = await FetchAsync(
-            db, row, AndAlso(Matching(row, keys), RuleMarkers.AllowsCall(row, Access.Read)), [.. key.Properties.Select(part => Column.Read(row, part))], async, cancellationToken).ConfigureAwait(false);
+            db, row, AndAlso(Matching(row, keys), RuleMarkers.AllowsCall(row, access)), [.. key.Properties.Select(part => Column.Read(row, part))], async, cancellationToken).ConfigureAwait(false);
         return [.. found.Select(values => new RowKey(key, values))];
     }
 

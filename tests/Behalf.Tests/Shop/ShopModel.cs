@@ -67,6 +67,24 @@ public sealed class Remark
     public Order Order { get; set; } = null!;
 }
 
+public sealed class Board
+{
+    public int Id { get; set; }
+
+    public int OwnerId { get; set; }
+
+    public List<Label> Labels { get; set; } = [];
+}
+
+public sealed class Label
+{
+    public int Id { get; set; }
+
+    public bool IsPublic { get; set; }
+
+    public List<Board> Boards { get; set; } = [];
+}
+
 public sealed class Country
 {
     public int Id { get; set; }
@@ -85,6 +103,7 @@ public sealed class ShopDb(DbContextOptions<ShopDb> options) : DbContext(options
         modelBuilder.Entity<Order>().HasQueryFilter(order => !order.Archived).ComplexProperty(order => order.Address);
         modelBuilder.Entity<Order>().Property(order => order.Stage).HasConversion<string>();
         modelBuilder.Entity<SecretOrder>();
+        modelBuilder.Entity<Board>();
         modelBuilder.Entity<Country>();
         modelBuilder.Entity<Remark>();
     }

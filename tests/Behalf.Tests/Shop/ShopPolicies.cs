@@ -39,3 +39,12 @@ public sealed class RemarkPolicy : Policy<Member, Remark>
 {
     public RemarkPolicy() => Follow(remark => remark.Order);
 }
+
+public sealed class BoardPolicy : Policy<Member, Board>
+{
+    public BoardPolicy()
+    {
+        Allow(Access.All, (me, board) => board.OwnerId == me.Id);
+        Allow(Access.Read, (me, board) => board.Labels.Any(label => label.IsPublic));
+    }
+}

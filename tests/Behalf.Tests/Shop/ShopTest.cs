@@ -13,7 +13,7 @@ public abstract class ShopTest : IDisposable
         string? server = postgres ? PostgresServer.Shared.CreateDatabase() + ";Pooling=false" : null;
         var services = new ServiceCollection();
         services.AddBehalf<Member>().AddPolicy<FirmPolicy>().AddPolicy<OrderPolicy>().AddPolicy<SecretOrderPolicy>()
-            .AddPolicy<LinePolicy>().AddPolicy<RemarkPolicy>().Unprotected<Country>();
+            .AddPolicy<LinePolicy>().AddPolicy<RemarkPolicy>().AddPolicy<BoardPolicy>().Unprotected<Label>().Unprotected<Country>();
         services.AddPooledDbContextFactory<ShopDb>(
             (provider, options) => (server is null ? options.UseSqlite($"Data Source={_file};Pooling=False") : options.UseNpgsql(server)).UseBehalf(provider), poolSize: 1);
         Services = services.BuildServiceProvider();
