@@ -15,22 +15,19 @@ public sealed class PostgresServer : IDisposable
 
     private static readonly Lazy<PostgresServer> SharedServer = new(() =>
     {
-        var server = new PostgresServer(durable: false);
+        var server = new PostgresServer();
         AppDomain.CurrentDomain.ProcessExit += (_, _) => server.Dispose();
         return server;
     });
 
     private readonly string _directory = Path.Combine(Path.GetTempPath(), $"behalf-pg-{Guid.NewGuid():N}");
     private readonly int _port = FreePort();
-    private readonly string _settings;
 
-    /// <summary>Starts a server. One that is not durable skips flushing to disk, which tests do not need.</summary>
-    public PostgresServer(bool durable)
+    private PostgresServer()
     {
-        _settings = $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c max_connections=300"
-            + (durable ? "" : " -c fsync=off -c full_page_writes=off");
+        string settings = $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c fsync=off -c full_page_writes=off";
         Run("initdb", "-D", _directory, "-U", "postgres", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync");
-        Control("start");
+        Run("pg_ctl", "start", "-D", _directory, "-w", "-l", Path.Combine(_directory, "server.log"), "-o", settings);
     }
 
     public static bool IsInstalled => Binaries is not null;
@@ -49,9 +46,6 @@ public sealed class PostgresServer : IDisposable
         return ConnectionString(name);
     }
 
-    /// <summary>Drops every connection, stops the server and starts it again.</summary>
-    public void Restart() => Control("restart");
-
     public void Dispose()
     {
         if (Directory.Exists(_directory))
@@ -62,9 +56,6 @@ public sealed class PostgresServer : IDisposable
     }
 
     private string ConnectionString(string database) => $"Host=127.0.0.1;Port={_port};Username=postgres;Database={database}";
-
-    private void Control(string action) =>
-        Run("pg_ctl", action, "-D", _directory, "-m", "fast", "-w", "-l", Path.Combine(_directory, "server.log"), "-o", _settings);
 
     private static void Run(string program, params string[] arguments)
     {

@@ -32,6 +32,7 @@ public sealed class DispatchTests : IDisposable
 
         Assert.Equal(["Cost", "Route", "Address.City Address.Street", "Destination"], history.Take(4).Select(entry => string.Join(' ', Fields(entry!).Order())));
         Assert.All(history.Take(4), entry => Assert.Equal("dispatcher-north", (string?)entry!["actor"]!["user"]));
+        Assert.Equal("update", (string?)history[0]!["access"]);
         Assert.Equal(
             ["PATCH /deliveries/1", "job DeliveryJobs.LookUpAddress", "job DeliveryJobs.PlanRoute", "job DeliveryJobs.WorkOutCost"],
             history[0]!["trail"]!.AsArray().Select(step => (string?)step));

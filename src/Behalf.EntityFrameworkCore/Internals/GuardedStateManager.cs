@@ -42,7 +42,6 @@ internal sealed class GuardedStateManager(StateManagerDependencies dependencies)
 
     public override InternalEntityEntry StartTracking(InternalEntityEntry entry)
     {
-        // History rows are tracked by a second instance, which never claims anything.
         RefuseAnotherActor();
         return Claim(base.StartTracking(entry));
     }

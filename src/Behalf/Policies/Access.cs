@@ -1,8 +1,10 @@
 using System.Collections.Concurrent;
+using System.Text.Json.Serialization;
 
 namespace Behalf;
 
 /// <summary>Something that an actor may do to a row. Combine several with <c>|</c>. Equal accesses are the same object.</summary>
+[JsonConverter(typeof(AccessJsonConverter))]
 public sealed class Access
 {
     private static readonly ConcurrentDictionary<string, Access> Known = new();

@@ -154,6 +154,28 @@ public abstract class WriteTests(bool postgres) : ShopTest(postgres)
     }
 
     [Fact]
+    public async Task Save_stamps_follow_real_changes_and_history_masks_and_omits()
+    {
+        using IDisposable scope = Current.As(Member.A);
+        Remark remark = Db.Add(new Remark { OrderId = 101, EditedById = 99, Text = "private", Views = 1 }).Entity;
+        await Db.SaveChangesAsync();
+        Assert.Equal(1, remark.EditedById);
+        Assert.NotEqual(default, remark.EditedAt);
+
+        using IDisposable boss = Current.As(Member.BossOfA);
+        using ShopDb db = Open();
+        Remark loaded = db.Set<Remark>().Single();
+        db.Update(loaded);
+        await db.SaveChangesAsync();
+        Assert.Equal(1, loaded.EditedById);
+
+        (loaded.Text, loaded.Views) = ("still private", 2);
+        await db.SaveChangesAsync();
+        Assert.Equal(3, AsSystem(other => other.Set<Remark>().Single().EditedById));
+        Assert.Equal([new("Text", "***", "***")], (await db.HistoryOfAsync(loaded))[0].Changes);
+    }
+
+    [Fact]
     public void Bulk_writes_reach_only_allowed_rows_or_refuse()
     {
         using IDisposable scope = Current.As(Member.A);

@@ -62,6 +62,14 @@ public sealed class Remark
 {
     public int Id { get; set; }
 
+    public string Text { get; set; } = "";
+
+    public int Views { get; set; }
+
+    public int EditedById { get; set; }
+
+    public DateTimeOffset EditedAt { get; set; }
+
     public int OrderId { get; set; }
 
     public Order Order { get; set; } = null!;

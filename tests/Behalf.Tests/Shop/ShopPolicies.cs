@@ -37,7 +37,13 @@ public sealed class LinePolicy : Policy<Member, Line>
 
 public sealed class RemarkPolicy : Policy<Member, Remark>
 {
-    public RemarkPolicy() => Follow(remark => remark.Order);
+    public RemarkPolicy()
+    {
+        Follow(remark => remark.Order);
+        StampOnSave(remark => remark.EditedById, me => me.Id);
+        StampOnSave(remark => remark.EditedAt);
+        KeepHistory().Mask(remark => remark.Text).Except(remark => remark.Views);
+    }
 }
 
 public sealed class BoardPolicy : Policy<Member, Board>
