@@ -68,6 +68,30 @@ public sealed class JobTests : IDisposable
         Assert.Equal("clerk-b clerk-b", Probe.Seen["newer"]);
     }
 
+    [Fact]
+    public async Task A_recurring_job_does_not_run_as_whoever_triggers_it()
+    {
+        var recurring = new RecurringJobManager(_storage);
+        recurring.AddOrUpdate<Probe>("nightly", job => job.NoteAsync("recurring"), Cron.Never());
+        await RunAsync((As(Member.A, () => recurring.TriggerJob("nightly")), "Succeeded"));
+        Assert.Equal("nobody nobody", Probe.Seen["recurring"]);
+    }
+
+    [Fact]
+    public async Task Anonymous_and_system_scopes_travel_and_a_continuation_keeps_its_own()
+    {
+        string first;
+        using (Current.AsAnonymous())
+        {
+            first = _jobs.Enqueue<Probe>(job => job.NoteAsync("visitor"));
+        }
+
+        using IDisposable system = Current.AsSystem("cleanup");
+        await RunAsync((_jobs.ContinueJobWith<Probe>(first, job => job.NoteAsync("continued")), "Succeeded"));
+        Assert.Equal("an anonymous visitor an anonymous visitor", Probe.Seen["visitor"]);
+        Assert.Equal("system (cleanup) system (cleanup)", Probe.Seen["continued"]);
+    }
+
     private static T As<T>(Member member, Func<T> work)
     {
         using IDisposable scope = Current.As(member);
@@ -84,7 +108,7 @@ public sealed class JobTests : IDisposable
     {
         using IDisposable starter = Current.AsSystem("starting workers");
         using var server = new BackgroundJobServer(new BackgroundJobServerOptions { WorkerCount = 1 }, _storage);
-        for (int attempt = 0; attempt < 600 && expected.Any(job => StateOf(job.Id).Name is "Enqueued" or "Processing"); attempt++)
+        for (int attempt = 0; attempt < 600 && expected.Any(job => StateOf(job.Id).Name is "Awaiting" or "Enqueued" or "Processing"); attempt++)
         {
             await Task.Delay(100);
         }
