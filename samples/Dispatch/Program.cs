@@ -9,6 +9,7 @@ builder.WebHost.UseUrls(builder.Configuration["urls"] ?? "http://127.0.0.1:5080"
 string data = Directory.CreateDirectory(builder.Configuration["data"] ?? Path.Combine(builder.Environment.ContentRootPath, "App_Data")).FullName;
 
 builder.Services.AddBehalf<Member>()
+    .AddWeb()
     .AddResolver<MemberResolver>()
     .AddPoliciesFrom(typeof(Member).Assembly);
 builder.Services.AddDbContextPool<AppDb>((services, options) => options

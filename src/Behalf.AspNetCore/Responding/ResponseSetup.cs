@@ -1,0 +1,15 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Behalf;
+
+internal static class ResponseSetup
+{
+    public static void Add(IServiceCollection services)
+    {
+    }
+
+    public static void Use(IApplicationBuilder app)
+    {
+    }
+}
