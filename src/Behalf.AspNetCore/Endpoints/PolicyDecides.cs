@@ -1,0 +1,13 @@
+namespace Behalf;
+
+/// <summary>Marks a resource controller: each action that has a level is declared, because the policy of its row type decides.</summary>
+internal sealed class PolicyDecides
+{
+    public Type? RowType { get; set; }
+
+    /// <summary>The actions that consult the policy themselves. Any other has its level checked on the record before it runs.</summary>
+    public HashSet<string> SelfChecking { get; } = [];
+
+    /// <summary>Throws <see cref="AccessDeniedException"/> unless the access is allowed on the record.</summary>
+    public Func<ActionRun, Access, object, Task>? Authorize { get; set; }
+}

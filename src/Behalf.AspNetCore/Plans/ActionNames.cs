@@ -1,0 +1,30 @@
+using System.Reflection;
+using Microsoft.AspNetCore.Mvc;
+using Microsoft.AspNetCore.Mvc.RazorPages;
+
+namespace Behalf;
+
+/// <summary>Plans know an action, or a page's handler, by its method's name without the Async suffix.</summary>
+internal static class ActionNames
+{
+    /// <summary>A page that has no handler for a request is rendered all the same, and that counts as this action.</summary>
+    public const string PageItself = "OnGet";
+
+    public static string Of(MethodInfo method) => Trim(method.Name);
+
+    /// <summary>An action that a subclass withdraws with NonAction stays a valid name, because its base class may declare it.</summary>
+    public static HashSet<string> Of(Type controller)
+    {
+        bool isPage = controller.IsAssignableTo(typeof(PageModel)) || controller.IsDefined(typeof(Microsoft.AspNetCore.Mvc.RazorPages.Infrastructure.PageModelAttribute));
+        IEnumerable<string> names = controller.GetMethods(BindingFlags.Public | BindingFlags.Instance)
+            .Select(method => method.GetBaseDefinition())
+            .Where(method => !method.IsSpecialName && !method.IsGenericMethod && method.DeclaringType != typeof(object) && method.Name != nameof(IDisposable.Dispose))
+            .Where(method => isPage
+                ? method.Name.StartsWith("On", StringComparison.Ordinal) && method.DeclaringType != typeof(PageModel) && !method.IsDefined(typeof(NonHandlerAttribute))
+                : !method.IsDefined(typeof(NonActionAttribute)))
+            .Select(Of);
+        return [.. isPage ? names.Append(PageItself) : names];
+    }
+
+    public static string Trim(string name) => name.Length > "Async".Length && name.EndsWith("Async", StringComparison.Ordinal) ? name[..^"Async".Length] : name;
+}
