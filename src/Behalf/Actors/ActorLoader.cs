@@ -7,6 +7,19 @@ internal abstract class ActorLoader
 {
     /// <summary>The actor with the rights of now, or <see langword="null"/> if the key no longer names one.</summary>
     public abstract ValueTask<IActor?> LoadAsync(ActorKey key, CancellationToken cancellationToken);
+
+    /// <summary>What a stamp names, with its trail and the rights of now, or <see langword="null"/> if its actor is gone. No stamp is nobody.</summary>
+    public async ValueTask<ActorSnapshot?> RestoreAsync(ActorStamp? stamp, CancellationToken cancellationToken)
+    {
+        ActorSnapshot origin = ActorSnapshot.Nobody.With(Trail.From(stamp?.Trail), null);
+        return stamp?.State switch
+        {
+            null => origin,
+            nameof(ActorState.Actor) => await LoadAsync(stamp.Key!, cancellationToken).ConfigureAwait(false) is { } actor ? origin.As(actor) : null,
+            nameof(ActorState.System) => origin.AsSystem(stamp.Reason!),
+            _ => origin.AsAnonymous(),
+        };
+    }
 }
 
 internal sealed class ActorLoader<TActor>(IServiceScopeFactory scopes) : ActorLoader

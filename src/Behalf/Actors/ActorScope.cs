@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Behalf;
 
 /// <summary>One link in the ambient chain of scopes.</summary>
@@ -8,23 +10,60 @@ namespace Behalf;
 internal sealed class ActorScope : IDisposable
 {
     private static readonly AsyncLocal<ActorScope?> Ambient = new();
+    private static ConditionalWeakTable<SynchronizationContext, ActorScope>? _dispatcherOwners;
 
+    // The scope of the circuit in which this one was opened, if any.
+    private readonly ActorScope? _home;
     private volatile ActorSnapshot? _snapshot;
+    private volatile bool _ended;
     private ActorScope? _outer;
 
-    private ActorScope(ActorSnapshot snapshot, ActorScope? outer)
+    /// <summary>A circuit's scope. It starts as nobody, and is current only where it is joined or owns the dispatcher.</summary>
+    public ActorScope() => (_snapshot, _home) = (ActorSnapshot.Nobody, this);
+
+    private ActorScope(ActorSnapshot snapshot, ActorScope? outer) => (_snapshot, _outer, _home) = (snapshot, outer, DispatcherOwner ?? outer?._home);
+
+    public static ActorSnapshot Snapshot
     {
-        _snapshot = snapshot;
-        _outer = outer;
+        get
+        {
+            // An event raised by one user carries that user's execution context onto the dispatcher of every circuit that listens.
+            ActorScope? scope = Ambient.Value;
+            return (DispatcherOwner is { } owner && scope?._home != owner ? owner : scope)?._snapshot ?? ActorSnapshot.Nobody;
+        }
     }
 
-    public static ActorSnapshot Snapshot => Ambient.Value?._snapshot ?? ActorSnapshot.Nobody;
+    /// <summary>Whom this scope acts as now.</summary>
+    public ActorSnapshot Held => _snapshot ?? ActorSnapshot.Nobody;
+
+    private static ActorScope? DispatcherOwner =>
+        _dispatcherOwners is { } owners && SynchronizationContext.Current is { } dispatcher && owners.TryGetValue(dispatcher, out ActorScope? owner) ? owner : null;
 
     public static ActorScope Open(ActorSnapshot snapshot) => Ambient.Value = new ActorScope(snapshot, Ambient.Value);
 
+    /// <summary>Makes the calling flow nobody, and leaves the scope that it inherited open for its owner.</summary>
+    public static void Leave() => Ambient.Value = null;
+
+    /// <summary>Makes this scope current until the calling async method returns.</summary>
+    public void Join() => Ambient.Value = this;
+
+    /// <summary>Makes this scope current for all code on a dispatcher, whoever put it there.</summary>
+    public void Own(SynchronizationContext dispatcher) => LazyInitializer.EnsureInitialized(ref _dispatcherOwners, () => []).AddOrUpdate(dispatcher, this);
+
+    /// <summary>Gives a long-lived scope fresh rights. One that has ended stays ended.</summary>
+    public void Replace(ActorSnapshot snapshot)
+    {
+        while (_snapshot is { } held && Interlocked.CompareExchange(ref _snapshot, snapshot, held) != held)
+        {
+        }
+    }
+
+    /// <summary>Ends this scope for every flow that has it, from any thread. Its opener still disposes it, to get the outer scope back.</summary>
+    public void Revoke() => _snapshot = null;
+
     public void Dispose()
     {
-        if (_snapshot is null)
+        if (_ended)
         {
             return;
         }
@@ -56,6 +95,7 @@ internal sealed class ActorScope : IDisposable
     private ActorScope? End()
     {
         _snapshot = null;
+        _ended = true;
         return Interlocked.Exchange(ref _outer, null);
     }
 }

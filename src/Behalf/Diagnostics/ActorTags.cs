@@ -1,31 +1,34 @@
 using System.Collections;
+using System.Diagnostics;
 
 namespace Behalf;
 
 /// <summary>The actor as the name-value pairs of a log scope or an activity, formatted only when something reads them.</summary>
 internal sealed class ActorTags(ActorSnapshot actor) : IEnumerable<KeyValuePair<string, object?>>
 {
-    public IEnumerator<KeyValuePair<string, object?>> GetEnumerator()
-    {
-        ActorKey? key = actor.Actor?.Key;
-        (string Name, string? Value)[] tags =
-        [
-            ("behalf.state", actor.State.ToString()),
-            ("behalf.user", key?.User),
-            ("behalf.profile", key?.Profile),
-            ("behalf.tenant", key?.Tenant),
-            ("behalf.system_reason", actor.SystemReason),
-        ];
-        foreach ((string name, string? value) in tags)
-        {
-            if (value is not null)
-            {
-                yield return new(name, PlainText.Line(value));
-            }
-        }
-    }
+    public IEnumerator<KeyValuePair<string, object?>> GetEnumerator() => All().Where(tag => tag.Value is not null).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
+    /// <summary>A null value removes the tag, so that an activity which spans two actors keeps nothing of the first.</summary>
+    public void WriteTo(Activity activity)
+    {
+        foreach ((string name, object? value) in All())
+        {
+            activity.SetTag(name, value);
+        }
+    }
+
     public override string ToString() => $"Actor:{PlainText.Line(actor.ToString())}";
+
+    private static KeyValuePair<string, object?> Tag(string name, string? value) => new(name, value is null ? null : PlainText.Line(value));
+
+    private KeyValuePair<string, object?>[] All() =>
+    [
+        Tag("behalf.state", actor.State.ToString()),
+        Tag("behalf.user", actor.Actor?.Key.User),
+        Tag("behalf.profile", actor.Actor?.Key.Profile),
+        Tag("behalf.tenant", actor.Actor?.Key.Tenant),
+        Tag("behalf.system_reason", actor.SystemReason),
+    ];
 }

@@ -7,6 +7,7 @@ namespace Behalf;
 /// <summary>One host's logs, activity tags and counters.</summary>
 internal sealed partial class ActorTelemetry
 {
+    private static readonly ActivitySource Activities = new("Behalf");
     private static readonly Meter Meter = new("Behalf");
     private static readonly Counter<long> Refusals = Meter.CreateCounter<long>("behalf.refusals", "{refusal}", "Accesses refused.");
     private static readonly Counter<long> SystemScopes = Meter.CreateCounter<long>("behalf.system_scopes", "{scope}", "Uses of AsSystem.");
@@ -36,18 +37,25 @@ internal sealed partial class ActorTelemetry
 
     /// <summary>Begins a unit of work (a request, a job, a message): the actor's scope, a trail step, a log scope and activity tags.</summary>
     /// <remarks>Call it from the method that does the work: a scope opened inside an awaited method is lost when that method returns.</remarks>
-    public IDisposable BeginWork(ActorSnapshot actor, Trail trail)
+    public UnitOfWork BeginWork(ActorSnapshot actor, Trail trail) => Begin(actor.With(trail, this), activity: null);
+
+    /// <summary>Begins a job or a message, for which no framework has started an activity.</summary>
+    public UnitOfWork BeginBackgroundWork(ActorSnapshot actor, string step)
+    {
+        Trail trail = actor.Steps.Add(step);
+        return Begin(actor.With(trail, this), Activities.StartActivity(trail.Items[^1], ActivityKind.Consumer));
+    }
+
+    /// <summary>Tags the current activity with the actor, and opens a log scope that names it.</summary>
+    public IDisposable? Describe(ActorSnapshot actor)
     {
         var tags = new ActorTags(actor);
         if (Activity.Current is { IsAllDataRequested: true } activity)
         {
-            foreach ((string name, object? value) in tags)
-            {
-                activity.SetTag(name, value);
-            }
+            tags.WriteTo(activity);
         }
 
-        return new Work(actor.With(trail, this).Enter(), Logger.BeginScope(tags));
+        return Logger.BeginScope(tags);
     }
 
     /// <summary>Logs and counts a refusal, and returns it for the caller to throw.</summary>
@@ -64,18 +72,19 @@ internal sealed partial class ActorTelemetry
         LogRefusal(Logger, PlainText.Line(Current.Capture().ToString()), PlainText.Line(detail, 1000));
     }
 
+    private UnitOfWork Begin(ActorSnapshot actor, Activity? activity)
+    {
+        if (actor.SystemReason is { } reason)
+        {
+            SystemEntered(ActorSnapshot.Nobody.With(actor.Steps, this), reason);
+        }
+
+        return new(ActorScope.Open(actor), Describe(actor), activity);
+    }
+
     [LoggerMessage(1, LogLevel.Information, "Running as system for \"{Reason}\", begun by {Actor}", EventName = "SystemScope")]
     private static partial void LogSystem(ILogger logger, string reason, string actor);
 
     [LoggerMessage(2, LogLevel.Warning, "Refused {Actor}: {Detail}", EventName = "Refusal")]
     private static partial void LogRefusal(ILogger logger, string actor, string detail);
-
-    private sealed class Work(IDisposable actorScope, IDisposable? logScope) : IDisposable
-    {
-        public void Dispose()
-        {
-            logScope?.Dispose();
-            actorScope.Dispose();
-        }
-    }
 }
