@@ -7,19 +7,26 @@ namespace Behalf;
 /// <summary>Makes Hangfire jobs run as the actor who began them.</summary>
 public static class BehalfHangfireExtensions
 {
-    /// <summary>Stamps each job with the current actor, and runs it as that actor. Hangfire's filters are global, so the latest call serves the whole process.</summary>
+    private static readonly Lock Gate = new();
+
+    /// <summary>Stamps each job with the current actor, and runs it as that actor.</summary>
+    /// <remarks>Chained directly onto the call that sets the storage, it ties that storage to this host. Other storages are served by the latest call.</remarks>
     public static IGlobalConfiguration UseBehalf(this IGlobalConfiguration configuration, IServiceProvider services)
     {
         ActorLoader loader = services.GetService<ActorLoader>()
             ?? throw new InvalidOperationException("Behalf is not registered. Call services.AddBehalf<TActor>() first.");
-        JobFilterCollection filters = GlobalJobFilters.Filters;
-        foreach (object earlier in filters.Select(filter => filter.Instance).OfType<ActorJobFilter>().ToList())
+        new JobHost(loader, services.GetRequiredService<ActorTelemetry>()).Serve((configuration as IGlobalConfiguration<JobStorage>)?.Entry);
+        lock (Gate)
         {
-            filters.Remove(earlier);
+            JobFilterCollection filters = GlobalJobFilters.Filters;
+            if (!filters.Any(filter => filter.Instance is ActorJobFilter))
+            {
+                // The actor's scope surrounds every other filter.
+                filters.Add(new ActorJobFilter(), int.MinValue);
+                filters.Add(new NoRetryFilter(), int.MaxValue);
+            }
         }
 
-        // The actor's scope surrounds every other filter.
-        filters.Add(new ActorJobFilter(loader, services.GetRequiredService<ActorTelemetry>()), int.MinValue);
         return configuration;
     }
 }
