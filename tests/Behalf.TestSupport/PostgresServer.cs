@@ -15,25 +15,36 @@ public sealed class PostgresServer : IDisposable
 
     private static readonly Lazy<PostgresServer> SharedServer = new(() =>
     {
-        var server = new PostgresServer();
+        var server = new PostgresServer("-c fsync=off -c full_page_writes=off");
         AppDomain.CurrentDomain.ProcessExit += (_, _) => server.Dispose();
         return server;
     });
 
     private readonly string _directory = Path.Combine(Path.GetTempPath(), $"behalf-pg-{Guid.NewGuid():N}");
     private readonly int _port = FreePort();
+    private readonly string _settings;
 
-    private PostgresServer()
+    private PostgresServer(string settings)
     {
-        string settings = $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c fsync=off -c full_page_writes=off";
+        _settings = $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories= {settings}";
         Run("initdb", "-D", _directory, "-U", "postgres", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync");
-        Run("pg_ctl", "start", "-D", _directory, "-w", "-l", Path.Combine(_directory, "server.log"), "-o", settings);
+        Start();
     }
 
     public static bool IsInstalled => Binaries is not null;
 
     /// <summary>One server for the whole process, stopped when the process ends.</summary>
     public static PostgresServer Shared => SharedServer.Value;
+
+    /// <summary>A server of the caller's own, which flushes each commit to disk as a production server does.</summary>
+    public static PostgresServer StartDurable() => new("-c max_connections=200");
+
+    /// <summary>Stops the server as a crash would, with no checkpoint, and returns once it has recovered on the same port.</summary>
+    public void Restart()
+    {
+        Stop();
+        Start();
+    }
 
     /// <summary>Creates an empty database and returns its connection string.</summary>
     public string CreateDatabase()
@@ -50,10 +61,14 @@ public sealed class PostgresServer : IDisposable
     {
         if (Directory.Exists(_directory))
         {
-            Run("pg_ctl", "stop", "-D", _directory, "-m", "immediate", "-w");
+            Stop();
             Directory.Delete(_directory, recursive: true);
         }
     }
+
+    private void Start() => Run("pg_ctl", "start", "-D", _directory, "-w", "-l", Path.Combine(_directory, "server.log"), "-o", _settings);
+
+    private void Stop() => Run("pg_ctl", "stop", "-D", _directory, "-m", "immediate", "-w");
 
     private string ConnectionString(string database) => $"Host=127.0.0.1;Port={_port};Username=postgres;Database={database}";
 
