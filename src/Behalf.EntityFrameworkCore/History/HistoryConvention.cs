@@ -23,6 +23,7 @@ internal sealed class HistoryConvention(IDbContextOptions options) : IConvention
             IConventionEntityTypeBuilder history = modelBuilder.Entity(typeof(HistoryRecord), fromDataAnnotation: true)!;
             history.ToTable("BehalfHistory");
             history.HasIndex([nameof(HistoryRecord.RowType), nameof(HistoryRecord.RowKey), nameof(HistoryRecord.Id)]);
+            history.HasIndex([nameof(HistoryRecord.ActorUser), nameof(HistoryRecord.Id)]);
         }
     }
 }

@@ -30,4 +30,7 @@ internal sealed class HistoryRecord
     public string? TraceId { get; set; }
 
     public required string Changes { get; set; }
+
+    /// <summary>For a deletion, the values that decided who could read the row, so that they can still decide who reads its history.</summary>
+    public string? Remains { get; set; }
 }

@@ -14,9 +14,8 @@ internal sealed class ModelRules
     private readonly Dictionary<IEntityType, ProtectedType> _openRelatives = [];
     private List<string>? _untranslatable;
 
-    private ModelRules(IModel model, BehalfOptions options)
+    private ModelRules(IModel model, PolicySet policies)
     {
-        PolicySet policies = options.Policies;
         _policies = policies;
         foreach (IEntityType entity in model.GetEntityTypes())
         {
@@ -32,14 +31,21 @@ internal sealed class ModelRules
         }
 
         ModelCheck.Run(model, policies, this);
-        HiddenParentWarning.Log(_types.Values, this, options.Logger);
-        policies.Relations.AddModel(model.GetEntityTypes().SelectMany(entity =>
-            entity.GetNavigations().Concat<INavigationBase>(entity.GetSkipNavigations()).Select(navigation => (entity.ClrType, navigation.Name))));
     }
 
     public static void Bind(IModel model, DbContext context)
     {
-        ModelRules rules = Bound.GetValue(model, key => new(key, BehalfOptions.Of(context)));
+        BehalfOptions host = BehalfOptions.Of(context);
+        ModelRules rules = Bound.GetOrAdd(model, static (key, policies) => new(key, policies), host.Policies);
+        if (!host.Policies.Relations.Knows(model))
+        {
+            HiddenParentWarning.Log(rules._types.Values, rules, host.Logger);
+
+            // An owned member is loaded whole with its owner, so memory can answer for it.
+            host.Policies.Relations.AddModel(model, model.GetEntityTypes().SelectMany(entity => entity.GetNavigations().Concat<INavigationBase>(entity.GetSkipNavigations())
+                .Where(navigation => navigation is not INavigation { ForeignKey.IsOwnership: true, IsOnDependent: false }).Select(navigation => (entity.ClrType, navigation.Name))));
+        }
+
         if ((rules._untranslatable ??= TranslationCheck.Problems(model, rules._types.Values, context)) is { Count: > 0 } problems)
         {
             throw new PolicyException(problems);
@@ -47,7 +53,7 @@ internal sealed class ModelRules
     }
 
     public static ModelRules Of(DbContext context) =>
-        Bound.TryGetValue(context.Model, out ModelRules? rules) && rules._policies == BehalfOptions.Of(context).Policies
+        Bound.TryGetValue(context.Model, out ModelRules? rules) && rules._policies.Identity == BehalfOptions.Of(context).Policies.Identity
             ? rules
             : throw new PolicyException([$"The model of {context.GetType().Name} was not built with this host's policies. Remove UseModel, or the compiled model."]);
 

@@ -4,7 +4,7 @@ using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf;
 
-/// <summary>Gives each host a model of its own, and so compiled queries of its own, and checks it against the policies.</summary>
+/// <summary>Gives each set of policies a model of its own, and so compiled queries of its own, and checks the model against them.</summary>
 internal sealed class PolicyModelSource(ModelSourceDependencies dependencies)
     : ModelSource(dependencies with { ModelCacheKeyFactory = new HostKeys(dependencies.ModelCacheKeyFactory) })
 {
@@ -17,6 +17,6 @@ internal sealed class PolicyModelSource(ModelSourceDependencies dependencies)
 
     private sealed class HostKeys(IModelCacheKeyFactory inner) : IModelCacheKeyFactory
     {
-        public object Create(DbContext context, bool designTime) => (inner.Create(context, designTime), BehalfOptions.Of(context).Policies);
+        public object Create(DbContext context, bool designTime) => (inner.Create(context, designTime), BehalfOptions.Of(context).Policies.Identity);
     }
 }

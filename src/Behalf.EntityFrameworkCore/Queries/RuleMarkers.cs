@@ -10,6 +10,8 @@ internal static class RuleMarkers
 
     public static bool Holds(object row, int rule) => throw new UnreachableException();
 
+    public static bool FieldAllows(object row, RuleKind kind, string field) => throw new UnreachableException();
+
     /// <summary>Lifts the default scope from one of Behalf's own queries.</summary>
     public static IQueryable<T> Unscoped<T>(IQueryable<T> source) => throw new UnreachableException();
 
@@ -17,6 +19,13 @@ internal static class RuleMarkers
         Expression.Call(((Func<object, string, bool>)Allows).Method, row, Expression.Constant(access.Name));
 
     public static Expression HoldsCall(Expression row, int rule) => Expression.Call(((Func<object, int, bool>)Holds).Method, row, Expression.Constant(rule));
+
+    public static Expression FieldCall(Expression row, RuleKind kind, string field) =>
+        Expression.Call(((Func<object, RuleKind, string, bool>)FieldAllows).Method, row, Expression.Constant(kind), Expression.Constant(field));
+
+    /// <summary>Keeps the rows on which the current actor can read a field.</summary>
+    public static IQueryable<T> WhereFieldReadable<T>(this IQueryable<T> rows, string field) =>
+        rows.Provider.CreateQuery<T>(Where(rows.Expression, row => FieldCall(row, RuleKind.ReadableIf, field)));
 
     public static IQueryable<T> WithoutScope<T>(this IQueryable<T> source) =>
         source.Provider.CreateQuery<T>(Expression.Call(((Func<IQueryable<T>, IQueryable<T>>)Unscoped).Method, source.Expression));

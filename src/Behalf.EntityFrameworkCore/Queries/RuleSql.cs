@@ -16,16 +16,25 @@ internal sealed class RuleSql(ModelRules rules, QueryCompilationContext compilat
 
     public Expression Holds(IEntityType entity, Expression row, int rule) => Prepare(entity, row, subject => Test(rules.ForSaving(entity)!, subject, rule));
 
-    private Expression AllowsAnyType(IEntityType entity, Expression subject, Access[] parts)
+    public Expression FieldAllows(IEntityType entity, Expression row, RuleKind kind, string field) => Prepare(entity, row, subject => !rules.Guards(entity) ? Constant(true) : OrElse(
+        _parameters.IsSystem(entity.ClrType),
+        ByType(entity, subject, (exact, typed) => rules.For(exact) is { } type
+            ? type.Rules.OnField(kind, field).Aggregate<int, Expression>(Constant(true), (all, rule) => AndAlso(all, Test(type, typed, rule)))
+            : Constant(true))));
+
+    private Expression AllowsAnyType(IEntityType entity, Expression subject, Access[] parts) => ByType(entity, subject, (exact, typed) => AllowsExactly(exact, typed, parts));
+
+    /// <summary>Gives each concrete type of a hierarchy its own test.</summary>
+    private static Expression ByType(IEntityType entity, Expression subject, Func<IEntityType, Expression, Expression> test)
     {
         IEntityType[] concrete = [.. entity.GetConcreteDerivedTypesInclusive()];
         return concrete.Length == 1 && concrete[0] == entity
-            ? AllowsExactly(entity, subject, parts)
+            ? test(entity, subject)
             : concrete.Aggregate<IEntityType, Expression>(Constant(false), (any, type) => OrElse(any, AndAlso(
                 type.GetDirectlyDerivedTypes().Aggregate<IEntityType, Expression>(
                     type == entity ? Constant(true) : TypeIs(subject, type.ClrType),
                     (exactly, below) => AndAlso(exactly, Not(TypeIs(subject, below.ClrType)))),
-                AllowsExactly(type, subject.To(type.ClrType), parts))));
+                test(type, subject.To(type.ClrType)))));
     }
 
     private Expression AllowsExactly(IEntityType entity, Expression row, Access[] parts)

@@ -35,8 +35,8 @@ internal sealed class ScopingPreprocessor(QueryTranslationPreprocessor provider,
         return provider.Process(query).Rewrite(node => node switch
         {
             EntityQueryRootExpression root when scoped => Scope(root, rules, sql),
-            MethodCallExpression { Arguments: [var row, ConstantExpression argument] } call when call.Method.DeclaringType == typeof(RuleMarkers) =>
-                Expand(row, argument.Value, sql, scoped),
+            MethodCallExpression { Arguments: [var row, ..] } call when call.Method.DeclaringType == typeof(RuleMarkers) =>
+                Expand(row, [.. call.Arguments.Skip(1).Select(argument => ((ConstantExpression)argument).Value)], sql, scoped),
             _ => null,
         });
     }
@@ -52,7 +52,7 @@ internal sealed class ScopingPreprocessor(QueryTranslationPreprocessor provider,
         return rules.Guards(entity) ? RuleMarkers.Where(root, row => sql.Allows(entity, row, [Access.Read])) : root;
     }
 
-    private Expression Expand(Expression row, object? argument, RuleSql sql, bool scoped)
+    private Expression Expand(Expression row, object?[] arguments, RuleSql sql, bool scoped)
     {
         while (row is IncludeExpression include)
         {
@@ -61,13 +61,16 @@ internal sealed class ScopingPreprocessor(QueryTranslationPreprocessor provider,
 
         IEntityType entity = context.Model.FindEntityType(row.Type)
             ?? throw new InvalidOperationException($"AllowedTo needs a query of entities, and {row.Type.Name} is not one. Call it before Select.");
-        if (argument is int rule)
+        switch (arguments)
         {
-            return sql.Holds(entity, row, rule);
+            case [int rule]:
+                return sql.Holds(entity, row, rule);
+            case [RuleKind kind, string field]:
+                return sql.FieldAllows(entity, row, kind, field);
         }
 
         // In a scoped query the row has passed the read rules already.
-        Access[] parts = [.. ((string)argument!).Split('|').Select(Access.Named)];
+        Access[] parts = [.. ((string)arguments[0]!).Split('|').Select(Access.Named)];
         return sql.Allows(entity, row, scoped ? [.. parts.Except([Access.Read])] : [.. parts.Union([Access.Read])]);
     }
 

@@ -10,8 +10,7 @@ public static class BehalfDbContextOptionsExtensions
     /// <summary>Scopes the context's queries and checks its saves. Call it after the database provider's method.</summary>
     public static DbContextOptionsBuilder UseBehalf(this DbContextOptionsBuilder options, IServiceProvider services)
     {
-        PolicySet policies = services.GetService<PolicySet>()
-            ?? throw new InvalidOperationException("Behalf is not registered. Call services.AddBehalf<TActor>() first.");
+        PolicySet policies = PolicySet.Of(services);
         policies.Relations.ExpectsModel = true;
         ((IDbContextOptionsBuilderInfrastructure)options).AddOrUpdateExtension(
             new BehalfOptions(policies, services.GetRequiredService<TimeProvider>(), services.GetRequiredService<ActorTelemetry>()));

@@ -8,6 +8,8 @@ internal static class NullSafe
 {
     public static Expression IsTrue(Expression test, Expression actor) => Equal(Lift(test, actor), Constant(true, typeof(bool?)));
 
+    public static Expression IsNull(Expression value) => value.Type.IsValueType ? Not(Property(value, "HasValue")) : ReferenceEqual(value, Constant(null));
+
     public static Expression Lift(Expression node, Expression actor) => (node switch
     {
         ActorValue value => value.For(actor),
@@ -54,8 +56,7 @@ internal static class NullSafe
         ParameterExpression[] values = [.. operands.Select(operand => Variable(operand.Type.OrNull()))];
         Expression result = build([.. values.Select((value, i) => value.To(operands[i].Type))]);
         Type type = result.Type.OrNull();
-        Expression anyNull = values.Where((_, i) => takesNull?.Invoke(operands[i]) != true).Aggregate<Expression, Expression>(Constant(false), (any, value) =>
-            OrElse(any, value.Type.IsValueType ? Not(Property(value, "HasValue")) : ReferenceEqual(value, Constant(null))));
+        Expression anyNull = values.Where((_, i) => takesNull?.Invoke(operands[i]) != true).Aggregate<Expression, Expression>(Constant(false), (any, value) => OrElse(any, IsNull(value)));
         return Block(values, [.. values.Select((value, i) => Assign(value, Lift(operands[i], actor))), Condition(anyNull, Default(type), result.To(type))]);
     }
 }

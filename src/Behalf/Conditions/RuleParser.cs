@@ -29,27 +29,14 @@ internal sealed class RuleParser
                 : throw new PolicyException([$"{rule}: name one navigation to the parent, such as line => line.Invoice."]);
         }
 
-        Condition test = new RuleParser(rule).Parse(WithoutSpans(rule.Test.Body), against: rule.Kind == RuleKind.Deny);
+        Condition test = new RuleParser(rule).Parse(PlainForms.Of(rule.Test.Body), against: rule.Kind == RuleKind.Deny);
         return rule.Kind == RuleKind.Allow ? new Condition.Both(SignedIn, test) : test;
     }
 
-    public static bool IsDatabaseOnly(Expression node) =>
-        ((node as MethodCallExpression)?.Method ?? (node as MemberExpression)?.Member)?.DeclaringType?.Namespace == "Microsoft.EntityFrameworkCore";
-
-    // C# 14 binds array.Contains to a span, which a database cannot take; sets and lists bind to their own methods.
-    private static Expression WithoutSpans(Expression body) => body.Rewrite(node => node switch
-    {
-        MethodCallExpression { Method.Name: "Contains", Arguments: [MethodCallExpression { Method.Name: "op_Implicit", Type.IsByRefLike: true } span, var item, ..] } =>
-            Contains(span.Arguments[0], item),
-        MethodCallExpression { Method.Name: "Contains", Object: { } list, Arguments: [var item] }
-            when list.Type != typeof(string) && list.Type.IsAssignableTo(typeof(IEnumerable<>).MakeGenericType(item.Type)) => Contains(list, item),
-        MethodCallExpression { Method.Name: "Equals", Object: { } left, Arguments: [var right] } when left.Type == right.Type => Equal(left, right),
-        MethodCallExpression { Method.Name: "Equals", Object: null, Arguments: [var left, var right] } when left.Type == typeof(string) => Equal(left, right),
-        _ => null,
-    });
-
-    private static MethodCallExpression Contains(Expression list, Expression item) =>
-        Call(typeof(Enumerable), nameof(Enumerable.Contains), [item.Type], WithoutSpans(list), WithoutSpans(item));
+    /// <summary>Whether this is one of EF Core's functions, or the app's own marked DbFunction, which have no body to run.</summary>
+    public static bool IsDatabaseOnly(Expression node) => ((node as MethodCallExpression)?.Method ?? (node as MemberExpression)?.Member) is { } member
+        && (member.DeclaringType?.Namespace == "Microsoft.EntityFrameworkCore"
+            || (node is MethodCallExpression && member.CustomAttributes.Any(attribute => attribute.AttributeType.FullName == "Microsoft.EntityFrameworkCore.DbFunctionAttribute")));
 
     /// <summary><paramref name="against"/> is the outcome of this test that goes against the actor.</summary>
     private Condition Parse(Expression node, bool against) => node switch
@@ -63,6 +50,7 @@ internal sealed class RuleParser
         BinaryExpression { NodeType: ExpressionType.NotEqual } differs => new Condition.Not(Parse(Equal(differs.Left, differs.Right), !against)),
         ConditionalExpression choice => Parse(OrElse(AndAlso(choice.Test, choice.IfTrue), AndAlso(Not(choice.Test), choice.IfFalse)), against),
         MethodCallExpression { Method.Name: "Any" or "All" } call when call.Method.DeclaringType == typeof(Enumerable) => Quantifier(call, against),
+        MethodCallExpression { Arguments: [var items, _] } when ReadsRow(items) && PlainForms.ContainsAsAny(node) is { } any => Parse(any, against),
         _ => ForAnonymous(node, against, Leaf(node)),
     };
 
@@ -96,9 +84,14 @@ internal sealed class RuleParser
     private Condition Quantifier(MethodCallExpression call, bool against)
     {
         var test = call.Arguments.ElementAtOrDefault(1) as LambdaExpression;
+        if (call.Method.Name == "Any" && test is not null && !ReadsRow(call.Arguments[0]) && PlainForms.AnyAsContains(call.Arguments[0], test, ReadsRow) is { } contains)
+        {
+            return Parse(contains, against);
+        }
+
         if (FieldPath.Of(call.Arguments[0]) is null || !ReadsRow(call.Arguments[0]) || (test is null && call.Arguments.Count > 1))
         {
-            throw Unsupported(call, "Call Any and All directly on a collection of the row. For a list of the actor's, use Contains.");
+            throw Unsupported(call, "Call Any and All directly on a collection of the row. For a list of the actor's, use Contains, or Any with one equality.");
         }
 
         ParameterExpression item = test?.Parameters[0] ?? Parameter(call.Method.GetGenericArguments()[0]);
@@ -113,10 +106,17 @@ internal sealed class RuleParser
         List<ActorValue> ofActor = [];
         Expression test = node.Rewrite(part =>
         {
+            if (part is MethodCallExpression { Arguments: [var items, LambdaExpression each] } && ReadsRow(items))
+            {
+                _rows.UnionWith(each.Parameters);
+                return null;
+            }
+
             // A conversion stays outside, so that EF Core still sees an enum and applies the column's converter.
             if (ReadsRow(part) || part is UnaryExpression { NodeType: ExpressionType.Convert } || part is ConstantExpression)
             {
-                return part is LambdaExpression || (part != node && part is BinaryExpression && part.Type == typeof(bool) && ReadsMe(part))
+                return (part is LambdaExpression lambda && (ReadsMe(lambda) || !lambda.Parameters.All(_rows.Contains)))
+                    || (part != node && part is BinaryExpression && part.Type == typeof(bool) && ReadsMe(part))
                     ? throw Unsupported(part, "Combine tests with &&, || and !, and collections with Any and All.")
                     : null;
             }

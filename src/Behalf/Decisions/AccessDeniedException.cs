@@ -30,4 +30,7 @@ public sealed class AccessDeniedException : Exception
 
     /// <summary>Whether the refused actor was an anonymous visitor.</summary>
     public bool IsAnonymous { get; } = Current.State == ActorState.Anonymous;
+
+    /// <summary>How each rule came out, where a row was judged. It is for developers, and may tell of a hidden row.</summary>
+    internal Decision? Decision { get; init; }
 }

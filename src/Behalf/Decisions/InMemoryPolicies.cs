@@ -4,25 +4,23 @@ namespace Behalf;
 
 internal sealed class InMemoryPolicies(PolicySet policies, ActorTelemetry telemetry) : IPolicies
 {
-    public bool Can(Access access, object row) => Settled(Judge(access, row), row);
+    public bool Can(Access access, object row)
+    {
+        ArgumentNullException.ThrowIfNull(access);
+        return RulesFor(row, out IActor? actor) is not { } type || Settled(type.Allows(access, actor, row), type);
+    }
 
     public Decision Explain(Access access, object row)
     {
-        bool? allowed = Judge(access, row).Allowed;
-        return new(allowed, RulesFor(row, out IActor? actor) is not { } type ? [] :
-        [
-            .. type.Rules.Index()
-                .Where(rule => access.Parts.Any(rule.Item.Governs) || (access != Access.Create && rule.Item.Governs(Access.Read)))
-                .Select(rule => new RuleOutcome(rule.Item, type.Holds(rule.Index, actor, row))),
-        ]);
+        ArgumentNullException.ThrowIfNull(access);
+        return RulesFor(row, out IActor? actor) is { } type ? type.Explain(access, rule => type.Holds(rule, actor, row, access == Access.Create)) : new(true, []);
     }
 
     public void Authorize(Access access, object row)
     {
-        Verdict verdict = Judge(access, row);
-        if (!Settled(verdict, row))
+        if (!Can(access, row))
         {
-            throw telemetry.Refused(new AccessDeniedException(row.GetType(), access, null, verdict.Rule, verdict.Unreadable));
+            throw telemetry.Refused(Refusal(access, row));
         }
     }
 
@@ -30,13 +28,16 @@ internal sealed class InMemoryPolicies(PolicySet policies, ActorTelemetry teleme
 
     public bool CanWriteField(object row, string field) => JudgeField(RuleKind.WritableIf, row, field);
 
-    private static bool Settled(Verdict verdict, object row) => verdict.Allowed ?? throw new InvalidOperationException(
-        $"The answer for this {row.GetType().Name} depends on a relation, which memory may hold only in part. Use db.CanAsync.");
+    private static bool Settled(bool? allowed, TypeRules type) => allowed ?? throw Unsettled(type);
 
-    private Verdict Judge(Access access, object row)
+    private static InvalidOperationException Unsettled(TypeRules type) =>
+        new($"The answer for this {type.Type.Name} depends on a relation, which memory may hold only in part. Use db.CanAsync.");
+
+    private AccessDeniedException Refusal(Access access, object row)
     {
-        ArgumentNullException.ThrowIfNull(access);
-        return RulesFor(row, out IActor? actor) is { } type ? type.Judge(access, rule => type.Holds(rule, actor, row)) : new(true, null);
+        TypeRules type = RulesFor(row, out IActor? actor)!;
+        Verdict verdict = type.Judge(access, rule => type.Holds(rule, actor, row, access == Access.Create));
+        return new(type.Type, access, null, verdict.Rule, verdict.Unreadable) { Decision = Explain(access, row) };
     }
 
     private bool JudgeField(RuleKind kind, object row, string field)
@@ -52,7 +53,7 @@ internal sealed class InMemoryPolicies(PolicySet policies, ActorTelemetry teleme
                 ?? throw new ArgumentException($"{owner.Name} has no property '{name}'.{Suggestion.For(name, properties.Select(p => p.Name))}", nameof(field));
         }
 
-        return type is null || Settled(type.JudgeField(kind, field, rule => type.Holds(rule, actor, row)), row);
+        return type is null || Settled(type.JudgeField(kind, field, rule => type.Holds(rule, actor, row)).Allowed, type);
     }
 
     /// <summary>The rules to judge by, or null where none bind: as system, or for an unprotected type.</summary>

@@ -8,11 +8,13 @@ namespace Behalf;
 public sealed class Access
 {
     private static readonly ConcurrentDictionary<string, Access> Known = new();
+    private static int _count;
 
     private Access(string name, Access[]? parts)
     {
         Name = name;
         Parts = parts ?? [this];
+        Ordinal = Interlocked.Increment(ref _count);
     }
 
     /// <summary>Seeing a row.</summary>
@@ -34,6 +36,12 @@ public sealed class Access
     public string Name { get; }
 
     internal Access[] Parts { get; }
+
+    /// <summary>The parts to judge, read first: every access but create needs read as well.</summary>
+    internal Access[] WithRead => field ??= this == Create ? Parts : [.. Parts.Prepend(Read).Distinct()];
+
+    /// <summary>A small number of its own, to look up by.</summary>
+    internal int Ordinal { get; }
 
     /// <summary>Both accesses.</summary>
     public static Access operator |(Access left, Access right)

@@ -32,4 +32,4 @@ internal sealed class Declarations(Type rowType)
 }
 
 /// <summary>A field that Behalf fills in: from the actor, or with the time where <paramref name="FromActor"/> is null.</summary>
-internal sealed record Stamp(string Field, bool OnEverySave, Func<IActor, object?>? FromActor);
+internal sealed record Stamp(string Field, bool OnEverySave, Func<IActor, object?>? FromActor, Delegate? Declared = null);

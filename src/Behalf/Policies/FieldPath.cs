@@ -14,10 +14,13 @@ internal static class FieldPath
         UnaryExpression { NodeType: ExpressionType.Convert } cast => Of(cast.Operand),
         MemberExpression { Expression: ParameterExpression or UnaryExpression { Operand: ParameterExpression } } member => member.Member.Name,
         MemberExpression member when Of(member.Expression) is { } owner => $"{owner}.{member.Member.Name}",
+        MethodCallExpression { Method: { Name: "Property", DeclaringType.FullName: "Microsoft.EntityFrameworkCore.EF" }, Arguments: [var row, ConstantExpression { Value: string name }] } =>
+            row is ParameterExpression or UnaryExpression { Operand: ParameterExpression } ? name : Of(row) is { } owner ? $"{owner}.{name}" : null,
         _ => null,
     };
 
     /// <summary>Whether the paths are the same, or one lies inside the other.</summary>
-    public static bool Overlap(string one, string other) =>
-        $"{one}.".StartsWith($"{other}.", StringComparison.OrdinalIgnoreCase) || $"{other}.".StartsWith($"{one}.", StringComparison.OrdinalIgnoreCase);
+    public static bool Overlap(string one, string other) => one.Length < other.Length
+        ? Overlap(other, one)
+        : one.StartsWith(other, StringComparison.OrdinalIgnoreCase) && (one.Length == other.Length || one[other.Length] == '.');
 }

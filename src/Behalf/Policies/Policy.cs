@@ -43,14 +43,14 @@ public abstract class Policy<TActor, TRow> : IPolicy<TActor>
 
     /// <summary>Sets a field from the actor when a row is created. It never changes afterwards.</summary>
     protected void StampOnCreate<TValue>(Expression<Func<TRow, TValue>> field, Func<TActor, TValue> value) =>
-        _declared.Stamps.Add(new(FieldPath.Of(field), false, me => value((TActor)me)));
+        _declared.Stamps.Add(new(FieldPath.Of(field), false, me => value((TActor)me), value));
 
     /// <summary>Sets a <see cref="DateTimeOffset"/> or UTC <see cref="DateTime"/> field to the time when a row is created.</summary>
     protected void StampOnCreate<TValue>(Expression<Func<TRow, TValue>> field) => _declared.Stamps.Add(new(FieldPath.Of(field), false, null));
 
     /// <summary>Sets a field from the actor when a row is created or changed.</summary>
     protected void StampOnSave<TValue>(Expression<Func<TRow, TValue>> field, Func<TActor, TValue> value) =>
-        _declared.Stamps.Add(new(FieldPath.Of(field), true, me => value((TActor)me)));
+        _declared.Stamps.Add(new(FieldPath.Of(field), true, me => value((TActor)me), value));
 
     /// <summary>Sets a <see cref="DateTimeOffset"/> or UTC <see cref="DateTime"/> field to the time when a row is created or changed.</summary>
     protected void StampOnSave<TValue>(Expression<Func<TRow, TValue>> field) => _declared.Stamps.Add(new(FieldPath.Of(field), true, null));

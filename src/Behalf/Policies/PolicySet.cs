@@ -6,19 +6,34 @@ namespace Behalf;
 internal sealed class PolicySet(IReadOnlyList<Declarations> policies, PolicyOptions options, RelationMap relations)
 {
     private readonly ConcurrentDictionary<Type, TypeRules?> _byType = new();
+    private readonly Lazy<PolicyIdentity> _identity = new(() => PolicyIdentity.Of(policies, options));
+
+    public IReadOnlyList<Declarations> Policies => policies;
 
     public RelationMap Relations => relations;
+
+    public PolicyIdentity Identity => _identity.Value;
+
+    /// <summary>The policies of a host, with the error that every package gives where there are none.</summary>
+    public static PolicySet Of(IServiceProvider services) =>
+        (PolicySet?)services.GetService(typeof(PolicySet)) ?? throw new InvalidOperationException("Behalf is not registered. Call services.AddBehalf<TActor>() first.");
 
     public static string Missing(Type type) =>
         $"{type.Name} has no policy. Add one with AddPolicy, or declare it Unprotected<{type.Name}>().";
 
     /// <summary>The merged rules of a type, or null if no policy applies to it.</summary>
-    public TypeRules? Find(Type type) => _byType.GetOrAdd(type, static (key, self) => self.Merge(key), this);
+    public TypeRules? Find(Type type) => _byType.TryGetValue(type, out TypeRules? rules) ? rules : _byType.GetOrAdd(type, Merge);
 
     public bool IsUnprotected(Type type) => options.UnprotectedByDefault || options.Unprotected.Exists(type.IsAssignableTo);
 
     private TypeRules? Merge(Type type)
     {
+        // A lazy-loading proxy stands for the class that it derives from.
+        if (type is { Namespace: "Castle.Proxies", BaseType: { } entity })
+        {
+            return Find(entity);
+        }
+
         Declarations[] applying = [.. policies.Where(policy => type.IsAssignableTo(policy.RowType))];
         return applying.Length == 0 ? null : new TypeRules(type, applying, this);
     }

@@ -16,12 +16,10 @@ internal enum RuleKind
 /// <summary>One rule of a policy.</summary>
 public sealed class Rule
 {
-    private readonly Access? _access;
-
     internal Rule(RuleKind kind, Access? access, string? field, LambdaExpression test, string file, int line)
     {
         ArgumentNullException.ThrowIfNull(test);
-        (Kind, _access, Field, Test, File, Line) = (kind, access, field, test, file, line);
+        (Kind, Access, Field, Test, File, Line) = (kind, access, field, test, file, line);
     }
 
     /// <summary>The source file that declares the rule.</summary>
@@ -35,9 +33,13 @@ public sealed class Rule
 
     internal RuleKind Kind { get; }
 
+    internal Access? Access { get; }
+
     internal string? Field { get; }
 
     internal LambdaExpression Test { get; }
+
+    internal Condition Condition => field ??= RuleParser.Parse(this);
 
     internal bool LooksAtStoredRow { get; private set; }
 
@@ -59,7 +61,7 @@ public sealed class Rule
     }
 
     /// <inheritdoc/>
-    public override string ToString() => $"{Kind}({_access?.Name ?? Field}) at {File[(File.LastIndexOfAny(['/', '\\']) + 1)..]}:{Line}";
+    public override string ToString() => $"{Kind}({Access?.Name ?? Field}) at {File[(File.LastIndexOfAny(['/', '\\']) + 1)..]}:{Line}";
 
-    internal bool Governs(Access part) => Kind == RuleKind.Require || (_access is not null && Array.IndexOf(_access.Parts, part) >= 0);
+    internal bool Governs(Access part) => Kind == RuleKind.Require || (Access is not null && Array.IndexOf(Access.Parts, part) >= 0);
 }

@@ -1,23 +1,19 @@
-using System.Reflection;
-using System.Runtime.CompilerServices;
-
 namespace Behalf;
 
 /// <summary>The policies that apply to one type, merged.</summary>
 internal sealed class TypeRules
 {
     private readonly PolicySet _host;
-    private readonly Lazy<Condition>[] _conditions;
-    private readonly Compiled?[] _compiled;
+    private readonly RelationMap _relations;
+    private CompiledChecks? _checks;
 
     public TypeRules(Type type, Declarations[] policies, PolicySet host)
     {
-        _host = host;
+        (_host, _relations) = (host, host.Relations);
         Type = type;
         Policies = policies;
         Rules = [.. policies.SelectMany(policy => policy.Rules)];
-        _conditions = [.. Rules.Select(rule => new Lazy<Condition>(() => RuleParser.Parse(rule)))];
-        _compiled = new Compiled?[Rules.Length];
+        Stamps = [.. policies.SelectMany(policy => policy.Stamps)];
     }
 
     public Type Type { get; }
@@ -26,39 +22,47 @@ internal sealed class TypeRules
 
     public Rule[] Rules { get; }
 
-    public Condition ConditionOf(int rule) => _conditions[rule].Value;
+    public Stamp[] Stamps { get; }
 
-    /// <summary>Whether a rule's test holds in memory, or null if only the database can tell. An anonymous visitor is a null actor.</summary>
-    public bool? Holds(int rule, IActor? actor, object row)
+    private CompiledChecks Checks => _checks is { } checks && checks.Version == _relations.Version ? checks : _checks = new(this, _host);
+
+    public Condition ConditionOf(int rule) => Rules[rule].Condition;
+
+    /// <summary>The whole of an access as one condition.</summary>
+    public Condition ConditionFor(Access access) => Condition.All(access.WithRead.SelectMany(part =>
     {
-        if (ConditionOf(rule) is Condition.Follows follows)
-        {
-            return _host.Relations.IsRelation(follows.Parent) ? null : ParentAllows(follows, actor, row);
-        }
+        ILookup<bool, Rule> rules = Rules.Where(rule => rule.Governs(part)).ToLookup(rule => rule.Grants);
+        return rules[false].Select(rule => rule.Kind == RuleKind.Deny ? new Condition.Not(rule.Condition) : rule.Condition)
+            .Append(Condition.Any(rules[true].Select(rule => rule.Condition)));
+    }));
 
-        int version = _host.Relations.Version;
-        if (_compiled[rule] is not { } compiled || compiled.Version != version)
-        {
-            _compiled[rule] = compiled = new(version, new MemoryCheck(_host.Relations).Compile(ConditionOf(rule), Rules[rule].Test.Parameters[^1]));
-        }
+    /// <summary>The indexes of the field rules of one kind that bear on a field.</summary>
+    public IEnumerable<int> OnField(RuleKind kind, string field) =>
+        Enumerable.Range(0, Rules.Length).Where(i => Rules[i].Kind == kind && FieldPath.Overlap(Rules[i].Field!, field));
 
-        return compiled.Check(actor, row);
-    }
+    /// <summary>Whether the access is allowed in memory, or null if only the database can tell. An anonymous visitor is a null actor.</summary>
+    public bool? Allows(Access access, IActor? actor, object row) => Checks.OfAccess(access)(actor, row);
+
+    /// <summary>Whether one rule's test holds in memory. A row that is being created is read with its stamps.</summary>
+    public bool? Holds(int rule, IActor? actor, object row, bool creating = false) => Checks.OfRule(rule, creating)(actor, row);
+
+    /// <summary>Whether a field's rules hold for this actor on every row (true), on none (false), or row by row (null). The field is a declared name, never a user's text.</summary>
+    public bool? FieldGate(string field, IActor? actor, RuleKind kind = RuleKind.ReadableIf) => Checks.OfField(kind, field)(actor, this);
 
     /// <summary>Every Require holds, some Allow holds, no Deny holds; and the same for read, unless the access is create.</summary>
     public Verdict Judge(Access access, Func<int, bool?> holds)
     {
-        Verdict verdict = access == Access.Create ? new(true, null) : JudgePart(Access.Read, holds);
-        bool unreadable = verdict.Allowed == false;
-        foreach (Access part in access.Parts)
+        Verdict verdict = new(true, null);
+        foreach (Access part in access.WithRead)
         {
-            if (part != Access.Read && verdict.Allowed != false)
+            verdict = verdict.And(JudgePart(part, holds));
+            if (verdict.Allowed == false)
             {
-                verdict = verdict.And(JudgePart(part, holds));
+                return verdict with { Unreadable = part == Access.Read };
             }
         }
 
-        return verdict with { Unreadable = unreadable };
+        return verdict;
     }
 
     public Verdict JudgeField(RuleKind kind, string field, Func<int, bool?> holds)
@@ -75,15 +79,14 @@ internal sealed class TypeRules
         return verdict;
     }
 
-    private bool? ParentAllows(Condition.Follows follows, IActor? actor, object row)
-    {
-        // Objects in memory can form a loop, which must end in an exception and not in a crash.
-        RuntimeHelpers.EnsureSufficientExecutionStack();
-        object? parent = follows.Parent.Member is PropertyInfo property ? property.GetValue(row) : ((FieldInfo)follows.Parent.Member).GetValue(row);
-        return parent is null ? false
-            : _host.Find(parent.GetType()) is { } rules ? rules.Judge(follows.Access, rule => rules.Holds(rule, actor, parent)).Allowed
-            : _host.IsUnprotected(parent.GetType());
-    }
+    /// <summary>Each rule that bears on an access, and on writing the field if one is named.</summary>
+    public Decision Explain(Access access, Func<int, bool?> holds, string? field = null) => new(
+        Judge(access, holds).Allowed & (field is null ? true : JudgeField(RuleKind.WritableIf, field, holds).Allowed),
+        [
+            .. Enumerable.Range(0, Rules.Length).Where(i => access.WithRead.Any(Rules[i].Governs))
+                .Concat(field is null ? [] : OnField(RuleKind.WritableIf, field))
+                .Select(i => new RuleOutcome(Rules[i], holds(i))),
+        ]);
 
     private Verdict JudgePart(Access part, Func<int, bool?> holds)
     {
@@ -92,11 +95,16 @@ internal sealed class TypeRules
         for (int i = 0; i < Rules.Length; i++)
         {
             Rule rule = Rules[i];
-            if (rule.Governs(part) && rule.Grants)
+            if (!rule.Governs(part))
+            {
+                continue;
+            }
+
+            if (rule.Grants)
             {
                 granted = granted == true ? true : granted | holds(i);
             }
-            else if (rule.Governs(part))
+            else
             {
                 verdict = verdict.And(new(rule.Kind == RuleKind.Deny ? !holds(i) : holds(i), rule));
             }
@@ -104,6 +112,4 @@ internal sealed class TypeRules
 
         return verdict.And(new(granted, null));
     }
-
-    private sealed record Compiled(int Version, Func<IActor?, object, bool?> Check);
 }

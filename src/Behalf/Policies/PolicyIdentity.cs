@@ -1,0 +1,54 @@
+using System.Collections.Concurrent;
+using System.Linq.Expressions;
+
+namespace Behalf;
+
+/// <summary>One object for all hosts whose policies say the same. Such hosts can share an EF Core model, and so a static compiled query.</summary>
+internal sealed class PolicyIdentity
+{
+    private static readonly ConcurrentDictionary<object?[], PolicyIdentity> Known = new(
+        EqualityComparer<object?[]>.Create((one, other) => one!.SequenceEqual(other!), facts => facts.Length));
+
+    private PolicyIdentity()
+    {
+    }
+
+    public static PolicyIdentity Of(IReadOnlyList<Declarations> policies, PolicyOptions options)
+    {
+        object?[] facts = [options.UnprotectedByDefault, .. options.Unprotected, .. policies.SelectMany(FactsOf)];
+
+        // A captured variable or service may differ between hosts in ways that no comparison shows.
+        return facts.Any(fact => fact is Captured) ? new() : Known.GetOrAdd(facts, _ => new());
+    }
+
+    private static IEnumerable<object?> FactsOf(Declarations policy) =>
+    [
+        policy.KeepsHistory, policy.RowType, policy.Masked.Count, .. policy.Masked, .. policy.Unrecorded,
+        .. policy.Stamps.SelectMany(stamp => new object?[] { stamp.OnEverySave, stamp.Field, IsStateless(stamp.Declared) ? stamp.Declared : new Captured() }),
+        .. policy.Rules.SelectMany(rule => (object?[])
+            [rule.Kind, rule.Access, rule.Field, rule.File, rule.Line, rule.Reason, rule.LooksAtStoredRow, .. rule.Test.Nodes().SelectMany(FactsOf)]),
+    ];
+
+    private static object?[] FactsOf(Expression node) =>
+    [
+        node.NodeType, node.Type, node switch
+        {
+            ConstantExpression constant => constant.Value is null or IConvertible ? constant.Value : new Captured(),
+            ParameterExpression parameter => parameter.Name ?? (object)new Captured(),
+            MemberExpression member => member.Member,
+            MethodCallExpression call => call.Method,
+            BinaryExpression binary => binary.Method,
+            UnaryExpression unary => unary.Method,
+            NewExpression creation => creation.Constructor,
+            NewArrayExpression array => array.Expressions.Count,
+            TypeBinaryExpression test => test.TypeOperand,
+            LambdaExpression or ConditionalExpression => null,
+            _ => new Captured(),
+        },
+    ];
+
+    // The compiler gives a lambda that captures nothing a shared target of this name.
+    private static bool IsStateless(Delegate? value) => value?.Target?.GetType().Name is null or "<>c";
+
+    private sealed class Captured;
+}
