@@ -1,7 +1,7 @@
 namespace Behalf;
 
 /// <summary>Marks a resource controller: each action that has a level is declared, because the policy of its row type decides.</summary>
-internal sealed class PolicyDecides
+internal sealed class PolicyDecides : ICheckedSection
 {
     public Type? RowType { get; set; }
 
@@ -10,4 +10,7 @@ internal sealed class PolicyDecides
 
     /// <summary>Throws <see cref="AccessDeniedException"/> unless the access is allowed on the record.</summary>
     public Func<ActionRun, Access, object, Task>? Authorize { get; set; }
+
+    /// <summary>Levels apply even where the controller declares none, and a plan takes no new section after start-up.</summary>
+    public void Check(Plan plan) => plan.Section<AccessPlan>();
 }

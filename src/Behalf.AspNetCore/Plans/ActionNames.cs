@@ -1,6 +1,7 @@
 using System.Reflection;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.Mvc.RazorPages;
+using Microsoft.AspNetCore.Mvc.RazorPages.Infrastructure;
 
 namespace Behalf;
 
@@ -10,12 +11,14 @@ internal static class ActionNames
     /// <summary>A page that has no handler for a request is rendered all the same, and that counts as this action.</summary>
     public const string PageItself = "OnGet";
 
-    public static string Of(MethodInfo method) => Trim(method.Name);
+    public static string Of(MethodInfo? method) => method is null ? PageItself : Trim(method.Name);
+
+    public static bool IsPage(Type controller) => controller.IsDefined(typeof(PageModelAttribute), inherit: true);
 
     /// <summary>An action that a subclass withdraws with NonAction stays a valid name, because its base class may declare it.</summary>
     public static HashSet<string> Of(Type controller)
     {
-        bool isPage = controller.IsAssignableTo(typeof(PageModel)) || controller.IsDefined(typeof(Microsoft.AspNetCore.Mvc.RazorPages.Infrastructure.PageModelAttribute));
+        bool isPage = IsPage(controller);
         IEnumerable<string> names = controller.GetMethods(BindingFlags.Public | BindingFlags.Instance)
             .Select(method => method.GetBaseDefinition())
             .Where(method => !method.IsSpecialName && !method.IsGenericMethod && method.DeclaringType != typeof(object) && method.Name != nameof(IDisposable.Dispose))

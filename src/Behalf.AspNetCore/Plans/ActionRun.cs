@@ -1,4 +1,6 @@
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Mvc.ModelBinding;
+using Microsoft.AspNetCore.Mvc.ViewFeatures;
 
 namespace Behalf;
 
@@ -17,8 +19,15 @@ internal sealed class ActionRun(HttpContext http, Plan plan, string action, obje
 
     public IDictionary<string, object?> Arguments => arguments;
 
+    public required ModelStateDictionary ModelState { get; init; }
+
+    /// <summary>The data of the action's view, once that is about to be rendered.</summary>
+    public ViewDataDictionary? ViewData { get; set; }
+
     /// <summary>The run, or null outside controllers and pages.</summary>
     public static ActionRun? Of(HttpContext http) => http.Features.Get<ActionRun>();
+
+    public object? Argument(string name) => arguments.FirstOrDefault(argument => argument.Key.Equals(name, StringComparison.OrdinalIgnoreCase)).Value;
 
     /// <summary>Whether the request names a record of this type, whether or not it exists.</summary>
     public bool Names(Type type) => plan.Find<RecordSources>()?.For(type)?.Applies(this) == true;
@@ -38,6 +47,9 @@ internal sealed class ActionRun(HttpContext http, Plan plan, string action, obje
 
         return record;
     }
+
+    /// <summary>Makes the next call load each record afresh.</summary>
+    public void Forget() => _records.Clear();
 
     /// <summary>The record, if it has been loaded.</summary>
     public object? Loaded(Type type) => plan.Find<RecordSources>()?.For(type) is { } source ? _records.GetValueOrDefault(source.Type) : null;

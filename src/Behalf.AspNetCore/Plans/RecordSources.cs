@@ -21,4 +21,8 @@ internal sealed class RecordSources
 /// <param name="Type">The type of the record.</param>
 /// <param name="Applies">Whether this request names such a record. A list has none.</param>
 /// <param name="Load">The record, or null if it is missing or hidden.</param>
-internal sealed record RecordSource(Type Type, Func<ActionRun, bool> Applies, Func<ActionRun, Task<object?>> Load);
+internal sealed record RecordSource(Type Type, Func<ActionRun, bool> Applies, Func<ActionRun, Task<object?>> Load)
+{
+    /// <summary>Whether it is loaded before the action, and not only when something asks for it.</summary>
+    public bool LoadsFirst { get; init; }
+}

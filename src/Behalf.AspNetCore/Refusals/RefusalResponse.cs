@@ -1,33 +1,71 @@
-using Microsoft.AspNetCore.Authentication;
+using System.Text.Encodings.Web;
+using Microsoft.AspNetCore.Diagnostics;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using Microsoft.Net.Http.Headers;
 
 namespace Behalf;
 
-/// <summary>Answers a refusal. The client learns the rule's Because text and nothing else.</summary>
-internal static class RefusalResponse
+/// <summary>Answers a refusal. Outside Development the client learns the rule's Because text and nothing else.</summary>
+internal static partial class RefusalResponse
 {
-    public static async Task WriteAsync(HttpContext context, AccessDeniedException refusal)
+    /// <summary>Earlier middleware may have set security headers, so only what describes the abandoned response goes.</summary>
+    private static readonly string[] Abandoned =
+        [HeaderNames.ContentLength, HeaderNames.ContentType, HeaderNames.ContentDisposition, HeaderNames.Location, HeaderNames.ETag, HeaderNames.LastModified];
+
+    public static Task WriteAsync(HttpContext context, AccessDeniedException denied) => WriteAsync(context, Refusal.Of(denied));
+
+    public static async Task WriteAsync(HttpContext context, Refusal refusal)
     {
-        // Earlier middleware may have set security headers, so only what describes the abandoned response goes.
-        context.Response.ContentLength = null;
-        context.Response.ContentType = null;
-        context.Response.Headers.Location = default;
-        if (refusal.IsAnonymous)
+        ILogger logger = context.RequestServices.GetRequiredService<ActorTelemetry>().Logger;
+        string cause = PlainText.Line(refusal.Summary, 500);
+        LogRefused(logger, cause);
+        Array.ForEach(Abandoned, header => context.Response.Headers.Remove(header));
+        context.Response.Headers.CacheControl = "no-cache, no-store";
+        if (refusal.IsAnonymous && await SignInChallenge.TryAsync(context))
         {
-            context.Response.StatusCode = StatusCodes.Status401Unauthorized;
-            if (context.RequestServices.GetService<IAuthenticationSchemeProvider>() is { } schemes && await schemes.GetDefaultChallengeSchemeAsync() is not null)
-            {
-                await context.ChallengeAsync();
-            }
+            return;
         }
-        else if (refusal.IsHidden)
+
+        context.Response.StatusCode = refusal.IsHidden ? StatusCodes.Status404NotFound : StatusCodes.Status403Forbidden;
+        if (!refusal.IsHidden)
         {
-            context.Response.StatusCode = StatusCodes.Status404NotFound;
-        }
-        else
-        {
-            await Results.Problem(refusal.Reason, statusCode: StatusCodes.Status403Forbidden).ExecuteAsync(context);
+            context.Features.Set<IRefusalFeature>(refusal);
+            await (WantsHtml(context.Request) ? WritePageAsync(context, refusal) : WriteProblemAsync(context, refusal));
         }
     }
+
+    private static bool WantsHtml(HttpRequest request) =>
+        request.GetTypedHeaders().Accept.MaxBy(type => type.Quality ?? 1)?.MediaType.Equals("text/html", StringComparison.OrdinalIgnoreCase) == true;
+
+    private static Task WritePageAsync(HttpContext context, Refusal refusal)
+    {
+        if (DevelopmentPage.IsOn(context.RequestServices))
+        {
+            return RefusalPage.WriteAsync(context, refusal);
+        }
+
+        // An empty body lets the app's own status code page answer.
+        if (context.Features.Get<IStatusCodePagesFeature>()?.Enabled == true)
+        {
+            return Task.CompletedTask;
+        }
+
+        context.Response.ContentType = "text/html; charset=utf-8";
+        return context.Response.WriteAsync(
+            "<!DOCTYPE html><html lang=\"en\"><head><meta name=\"viewport\" content=\"width=device-width\"><title>Forbidden</title></head>"
+            + $"<body><main><h1>Forbidden</h1><p>{HtmlEncoder.Default.Encode(refusal.Reason ?? "")}</p></main></body></html>");
+    }
+
+    private static Task WriteProblemAsync(HttpContext context, Refusal refusal)
+    {
+        Dictionary<string, object?>? extensions = DevelopmentPage.IsOn(context.RequestServices)
+            ? new() { ["explanation"] = string.Join('\n', refusal.Findings.Select(found => found.ToString()).Prepend(refusal.Summary)) }
+            : null;
+        return Results.Problem(refusal.Reason, statusCode: StatusCodes.Status403Forbidden, extensions: extensions).ExecuteAsync(context);
+    }
+
+    [LoggerMessage(EventName = "RequestRefused", Level = LogLevel.Information, Message = "The request was refused. {Cause}")]
+    private static partial void LogRefused(ILogger logger, string cause);
 }

@@ -26,7 +26,7 @@ public static class BehalfWebExtensions
     {
         if (app.ApplicationServices.GetService<WebMarker>() is null)
         {
-            throw new InvalidOperationException("Behalf's web layer is not registered. Call services.AddBehalf<TActor>().AddWeb() first.");
+            throw NotRegistered();
         }
 
         RequestSetup.Use(app);
@@ -34,6 +34,8 @@ public static class BehalfWebExtensions
         ResponseSetup.Use(app);
         return app;
     }
+
+    internal static InvalidOperationException NotRegistered() => new("Behalf's web layer is not registered. Call services.AddBehalf<TActor>().AddWeb() first.");
 
     private sealed class WebMarker;
 }

@@ -1,0 +1,27 @@
+namespace Behalf;
+
+/// <summary>Narrows a declaration, which otherwise applies to every action, those of subclasses included.</summary>
+public sealed class ActionSelection
+{
+    private readonly Plan _plan;
+    private readonly HashSet<string> _except = [];
+    private HashSet<string>? _only;
+
+    internal ActionSelection(Plan plan) => _plan = plan;
+
+    /// <summary>Applies it to these actions and no others.</summary>
+    public ActionSelection Only(params string[] actions)
+    {
+        (_only ??= []).UnionWith(actions.Select(_plan.Action));
+        return this;
+    }
+
+    /// <summary>Leaves these actions out.</summary>
+    public ActionSelection Except(params string[] actions)
+    {
+        _except.UnionWith(actions.Select(_plan.Action));
+        return this;
+    }
+
+    internal bool Includes(string action) => _only?.Contains(action) != false && !_except.Contains(action);
+}

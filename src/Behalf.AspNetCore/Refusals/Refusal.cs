@@ -1,0 +1,43 @@
+namespace Behalf;
+
+/// <summary>Why a request was refused. Outside Development the client learns only <see cref="Reason"/>.</summary>
+/// <param name="Summary">The cause, for developers.</param>
+internal sealed record Refusal(string Summary) : IRefusalFeature
+{
+    public string? Reason { get; init; }
+
+    /// <summary>Whether the row is missing or unreadable.</summary>
+    public bool IsHidden { get; init; }
+
+    /// <summary>Whether signing in might help.</summary>
+    public bool IsAnonymous { get; init; } = Current.State == ActorState.Anonymous;
+
+    public IReadOnlyList<Finding> Findings { get; init; } = [];
+
+    public static Refusal Undeclared(string endpoint) =>
+        new($"{endpoint} declares no access. Give it a grant, [Authorize], [AllowAnonymous] or RequireActor.") { IsAnonymous = false };
+
+    public static Refusal Missing(Type record) => new($"The {record.Name} is missing or hidden.") { IsHidden = true };
+
+    public static Refusal Of(AccessDeniedException denied) => new(denied.Message)
+    {
+        Reason = denied.Reason,
+        IsHidden = denied.IsHidden,
+        IsAnonymous = denied.IsAnonymous,
+        Findings = [.. Outcomes(denied).Select(outcome => Finding.Of(outcome.Rule, outcome.Holds))],
+    };
+
+    /// <summary>The rule that refused is not always among those of the access: a field's rule is not.</summary>
+    private static IEnumerable<RuleOutcome> Outcomes(AccessDeniedException denied) =>
+        (denied.Decision?.Rules ?? []).UnionBy(denied.Rule is { } rule ? new RuleOutcome[] { new(rule, rule.Kind == RuleKind.Deny) } : [], outcome => outcome.Rule);
+}
+
+/// <summary>A rule or grant, where it is declared, and how it came out: null where only the database can tell.</summary>
+internal sealed record Finding(string Rule, string? Source, bool? Holds)
+{
+    public string Outcome => Holds switch { true => "holds", false => "does not hold", null => "needs the database" };
+
+    public static Finding Of(Rule rule, bool? holds) => new(RuleText.Of(rule), SourceText.Place(rule.File, rule.Line), holds);
+
+    public override string ToString() => $"{Rule}{(Source is null ? "" : $" at {Source}")}: {Outcome}";
+}

@@ -1,0 +1,8 @@
+using Microsoft.AspNetCore.Mvc;
+
+namespace Behalf;
+
+internal sealed class RefusalResult(Refusal refusal) : IActionResult
+{
+    public Task ExecuteResultAsync(ActionContext context) => RefusalResponse.WriteAsync(context.HttpContext, refusal);
+}
