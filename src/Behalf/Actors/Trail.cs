@@ -5,9 +5,8 @@ internal sealed class Trail
 {
     public const int MaxSteps = 16;
     public const int MaxStepLength = 200;
+    public const string Gap = "…";
     public static readonly Trail Empty = new([]);
-
-    private const string Gap = "…";
 
     private readonly string[] _steps;
 

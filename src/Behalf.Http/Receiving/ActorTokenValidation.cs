@@ -1,0 +1,82 @@
+using System.Security.Claims;
+using System.Text.Json;
+using Microsoft.AspNetCore.Authentication.JwtBearer;
+using Microsoft.IdentityModel.JsonWebTokens;
+using Microsoft.IdentityModel.Tokens;
+
+namespace Behalf;
+
+/// <summary>JwtBearer checks the signature, issuer, audience, type, size and lifetime. This adds what is particular to an actor's token.</summary>
+internal sealed class ActorTokenValidation(ActorTokenOptions options, TimeProvider clock)
+{
+    public void ApplyTo(JwtBearerOptions bearer)
+    {
+        bearer.SaveToken = false;
+        bearer.IncludeErrorDetails = false;
+        bearer.TokenHandlers.Clear();
+        bearer.TokenHandlers.Add(new JsonWebTokenHandler { MaximumTokenSizeInBytes = ActorToken.MaxLength });
+        bearer.TokenValidationParameters = new()
+        {
+            ValidTypes = [ActorToken.Type],
+            ValidAudience = options.Audience,
+            IgnoreTrailingSlashWhenValidatingAudience = false,
+            ValidIssuers = [.. options.Issuers.Keys],
+            AuthenticationType = ActorTokenDefaults.AuthenticationScheme,
+
+            // One issuer's key never vouches for another.
+            IssuerSigningKeyResolver = (_, token, _, _) => options.Issuers.TryGetValue(token.Issuer, out var issuer) ? issuer.Keys() : [],
+            LifetimeValidator = IsLive,
+        };
+        bearer.Events = new() { OnTokenValidated = OnValidated };
+    }
+
+    private bool IsLive(DateTime? notBefore, DateTime? expires, SecurityToken token, TokenValidationParameters parameters)
+    {
+        DateTime now = clock.GetUtcNow().UtcDateTime;
+        return expires > now - ActorToken.ClockSkew && expires <= now + ActorToken.MaxLifetime + ActorToken.ClockSkew && !(notBefore > now + ActorToken.ClockSkew);
+    }
+
+    private Task OnValidated(TokenValidatedContext context)
+    {
+        var token = (JsonWebToken)context.SecurityToken;
+        if (StampOf(token) is not { } stamp)
+        {
+            context.Fail("The token does not name one actor and its calling service.");
+        }
+        else if (stamp.Key is null && !options.Issuers[token.Issuer].AllowSystem)
+        {
+            context.Fail($"{token.Issuer} may not call as system. Pass allowSystem to Trust if it should.");
+        }
+        else
+        {
+            // System gets no sub claim, so that nothing takes the service's name for a user's.
+            IEnumerable<Claim> claims = token.Claims.Where(claim => claim.Type is JwtRegisteredClaimNames.Iss or ActorToken.CallerClaim
+                || (claim.Type is JwtRegisteredClaimNames.Sub && stamp.Key is not null));
+            context.Principal = new(new StampedIdentity(stamp.Then($"call from {token.Issuer}"), claims, context.Scheme.Name));
+        }
+
+        return Task.CompletedTask;
+    }
+
+    private static ActorStamp? StampOf(JsonWebToken token)
+    {
+        try
+        {
+            return token.TryGetPayloadValue(ActorToken.CallerClaim, out JsonElement caller)
+                && caller.ValueKind == JsonValueKind.Object
+                && caller.TryGetProperty(JwtRegisteredClaimNames.Sub, out JsonElement service)
+                && service.ValueKind == JsonValueKind.String
+                && service.ValueEquals(token.Issuer)
+                && token.TryGetPayloadValue(ActorToken.StampClaim, out JsonElement json)
+                && json.ValueKind == JsonValueKind.Object
+                && ActorStamp.Parse(json.GetRawText()) is { State: not nameof(ActorState.Anonymous) } stamp
+                && ActorToken.SubjectOf(stamp, token.Issuer) == token.Subject
+                ? stamp
+                : null;
+        }
+        catch (UnresolvedActorException)
+        {
+            return null;
+        }
+    }
+}
