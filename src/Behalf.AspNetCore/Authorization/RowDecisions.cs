@@ -1,4 +1,5 @@
 using System.Reflection;
+using System.Runtime.CompilerServices;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -64,8 +65,9 @@ internal sealed class RowDecisions(IPolicies policies, PolicySet rules, ActorTel
     /// <summary>A new row with the actor's stamps, as a save would judge it.</summary>
     public object Blank(Type type)
     {
-        object row = Activator.CreateInstance(type, nonPublic: true)!;
-        foreach (Stamp stamp in rules.Find(type)?.Policies.SelectMany(policy => policy.Stamps) ?? [])
+        object row = type.GetConstructor(BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance, Type.EmptyTypes)?.Invoke(null)
+            ?? RuntimeHelpers.GetUninitializedObject(type);
+        foreach (Stamp stamp in rules.Find(type)?.Stamps ?? [])
         {
             if (stamp.FromActor is not null && Current.Capture().Actor is { } actor && type.GetProperty(stamp.Field) is { } property)
             {

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Reflection;
-using Microsoft.AspNetCore.Http;
 
 namespace Behalf;
 
@@ -36,23 +35,10 @@ internal sealed class AccessPlan : ICheckedSection
         {
             plan.Report($"a grant tests a {record.Name}, but nothing loads one. Declare plan.Load<{record.Name}, TKey>(...).");
         }
+
+        foreach (string action in plan.Actions.Where(action => LevelOf(plan, action, null) is null && Grants.Exists(grant => grant.AsksPolicy && grant.Covers(action, null))))
+        {
+            plan.Report($"{action} is granted by policy, but has no level to ask the policy about. Give it one with plan.Actions(level).Add.");
+        }
     }
-}
-
-/// <summary>One way into the actions that it covers.</summary>
-/// <param name="Covers">Whether it applies to an action, given its name and level.</param>
-/// <param name="Text">Whom it admits, for developers.</param>
-internal sealed record Grant(Func<string, Access?, bool> Covers, string Text)
-{
-    /// <summary>The test, for a grant that needs no record.</summary>
-    public Func<HttpContext, bool>? OnRequest { get; init; }
-
-    public Type? Record { get; init; }
-
-    /// <summary>The test, given the action's level and the record.</summary>
-    public Func<ActionRun, Access?, object, ValueTask<bool>>? OnRecord { get; init; }
-
-    public bool AdmitsAnyone { get; init; }
-
-    public string? Source { get; init; }
 }

@@ -60,7 +60,7 @@ internal sealed class ActionAccess
 
         if (Grants.Length > 0 && Current.State != ActorState.System && !await AdmitsAsync(Grants, Level, run))
         {
-            return NoGrant(await IsHiddenAsync(run));
+            return await ExplainAsync(run);
         }
 
         return Policy is null || Policy.SelfChecking.Contains(run.Action) ? null : await JudgePolicyAsync(Policy, Level!, run);
@@ -82,6 +82,16 @@ internal sealed class ActionAccess
         }
 
         return false;
+    }
+
+    /// <summary>Where a grant left it to the policy, the policy's reason is the user's answer.</summary>
+    private async ValueTask<Refusal> ExplainAsync(ActionRun run)
+    {
+        Refusal refusal = NoGrant(await IsHiddenAsync(run));
+        return Array.Find(Grants, grant => grant.AsksPolicy) is { Record: { } type } && Level is not null && run.Loaded(type) is { } record
+            && await run.Http.RequestServices.GetRequiredService<RowDecisions>().RefusalAsync(Level, record, run.Http) is { } denied
+            ? refusal with { Reason = denied.Reason, IsHidden = refusal.IsHidden || denied.IsHidden, Findings = [.. refusal.Findings, .. Refusal.Of(denied).Findings] }
+            : refusal;
     }
 
     /// <summary>A record that the grants keep the actor from reading must look like one that does not exist.</summary>

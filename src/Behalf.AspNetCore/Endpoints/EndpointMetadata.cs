@@ -29,36 +29,29 @@ internal static class EndpointMetadata
     };
 
     /// <summary>Whether a wider AllowAnonymous cancels a narrower restriction, as ASP.NET Core lets it do in silence.</summary>
-    public static bool HasCancelledRestriction(Endpoint endpoint)
+    public static bool HasCancelledRestriction(Endpoint endpoint) => endpoint.Metadata.GetMetadata<IAllowAnonymous>() is not null
+        && NarrowestFirst(endpoint.Metadata).TakeWhile(layer => !layer.OfType<IAllowAnonymous>().Any()).Any(layer => layer.Any(Restricts));
+
+    /// <summary>Attributes come first: a convention such as MapControllers().RequireAuthorization() is wider, although it is later in the metadata.</summary>
+    private static IEnumerable<object[]> NarrowestFirst(EndpointMetadataCollection metadata)
     {
-        if (endpoint.Metadata.GetMetadata<IAllowAnonymous>() is null)
+        ActionDescriptor? action = metadata.GetMetadata<ActionDescriptor>();
+        if (((MemberInfo?)(action as ControllerActionDescriptor)?.MethodInfo ?? (action as CompiledPageActionDescriptor)?.PageTypeInfo) is { } member)
         {
-            return false;
+            yield return member.GetCustomAttributes(inherit: false);
+            yield return member.GetCustomAttributes(inherit: true);
         }
 
-        // A convention such as MapControllers().RequireAuthorization() comes last in the metadata, although attributes are narrower.
-        MemberInfo[] members = [.. NarrowestFirst(endpoint)];
-        IEnumerable<object[]> layers = members.Length > 0
-            ? members.Select(member => member.GetCustomAttributes(inherit: member is MethodInfo))
-            : endpoint.Metadata.Reverse().Select(item => new[] { item });
-        return layers.TakeWhile(layer => !layer.OfType<IAllowAnonymous>().Any()).Any(layer => layer.Any(Restricts));
-    }
-
-    private static IEnumerable<MemberInfo> NarrowestFirst(Endpoint endpoint)
-    {
-        ActionDescriptor? action = endpoint.Metadata.GetMetadata<ActionDescriptor>();
-        if (action is ControllerActionDescriptor controller)
-        {
-            yield return controller.MethodInfo;
-        }
-
-        Type? type = (action as ControllerActionDescriptor)?.ControllerTypeInfo
-            ?? (action as CompiledPageActionDescriptor)?.HandlerTypeInfo
-            ?? endpoint.Metadata.GetMetadata<ComponentTypeMetadata>()?.Type
-            ?? endpoint.Metadata.GetMetadata<HubMetadata>()?.HubType;
+        Type? type = EndpointRules.ControllerOf(action) ?? metadata.GetMetadata<ComponentTypeMetadata>()?.Type ?? metadata.GetMetadata<HubMetadata>()?.HubType;
         for (; type is not null; type = type.BaseType)
         {
-            yield return type;
+            yield return type.GetCustomAttributes(inherit: false);
+        }
+
+        // The order of MVC's conventions says nothing of their reach.
+        foreach (object item in action is null ? metadata.Reverse() : [])
+        {
+            yield return [item];
         }
     }
 }

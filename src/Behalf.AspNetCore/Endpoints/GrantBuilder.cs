@@ -57,6 +57,7 @@ public sealed class GrantBuilder
         where TRecord : class => Add(new(_covers, $"the policy of {typeof(TRecord).Name}")
         {
             Record = typeof(TRecord),
+            AsksPolicy = true,
             OnRecord = async (run, level, record) =>
                 level is not null && await run.Http.RequestServices.GetRequiredService<RowDecisions>().CanAsync(level, record, run.Http),
             Source = SourceText.Place(file, line),

@@ -13,7 +13,7 @@ internal static class ActionNames
 
     public static string Of(MethodInfo? method) => method is null ? PageItself : Trim(method.Name);
 
-    public static bool IsPage(Type controller) => controller.IsDefined(typeof(PageModelAttribute), inherit: true);
+    public static bool IsPage(Type controller) => controller.IsDefined(typeof(PageModelAttribute), inherit: true) || controller.IsAssignableTo(typeof(PageBase));
 
     /// <summary>An action that a subclass withdraws with NonAction stays a valid name, because its base class may declare it.</summary>
     public static HashSet<string> Of(Type controller)

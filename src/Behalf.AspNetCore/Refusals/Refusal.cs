@@ -17,7 +17,7 @@ internal sealed record Refusal(string Summary) : IRefusalFeature
     public static Refusal Undeclared(string endpoint) =>
         new($"{endpoint} declares no access. Give it a grant, [Authorize], [AllowAnonymous] or RequireActor.") { IsAnonymous = false };
 
-    public static Refusal Missing(Type record) => new($"The {record.Name} is missing or hidden.") { IsHidden = true };
+    public static Refusal Missing(Type record) => new($"The {record.Name} is missing or hidden.") { IsHidden = true, IsAnonymous = false };
 
     public static Refusal Of(AccessDeniedException denied) => new(denied.Message)
     {

@@ -61,7 +61,7 @@ internal static class BoundFields
                 fields.Add((value ?? decisions.Blank(type), field));
             }
 
-            (value, type) = (value is null ? null : next.GetValue(value), next.PropertyType);
+            (value, type) = (value is null || i == steps.Length - 1 ? null : next.GetValue(value), next.PropertyType);
         }
 
         return fields;

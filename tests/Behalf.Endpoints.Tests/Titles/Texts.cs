@@ -1,0 +1,3 @@
+namespace Behalf.Endpoints.Tests;
+
+public sealed class Texts;
