@@ -12,15 +12,19 @@ internal sealed record Refusal(string Summary) : IRefusalFeature
     /// <summary>Whether signing in might help.</summary>
     public bool IsAnonymous { get; init; } = Current.State == ActorState.Anonymous;
 
+    /// <summary>Whether it stays out of logs and metrics, as one does that was counted where it was thrown.</summary>
+    public bool IsQuiet { get; init; }
+
     public IReadOnlyList<Finding> Findings { get; init; } = [];
 
     public static Refusal Undeclared(string endpoint) =>
         new($"{endpoint} declares no access. Give it a grant, [Authorize], [AllowAnonymous] or RequireActor.") { IsAnonymous = false };
 
-    public static Refusal Missing(Type record) => new($"The {record.Name} is missing or hidden.") { IsHidden = true, IsAnonymous = false };
+    public static Refusal Missing(Type record) => new($"The {record.Name} is missing or hidden.") { IsHidden = true, IsAnonymous = false, IsQuiet = true };
 
     public static Refusal Of(AccessDeniedException denied) => new(denied.Message)
     {
+        IsQuiet = true,
         Reason = denied.Reason,
         IsHidden = denied.IsHidden,
         IsAnonymous = denied.IsAnonymous,

@@ -2,13 +2,12 @@ using System.Text.Encodings.Web;
 using Microsoft.AspNetCore.Diagnostics;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Logging;
 using Microsoft.Net.Http.Headers;
 
 namespace Behalf;
 
 /// <summary>Answers a refusal. Outside Development the client learns the rule's Because text and nothing else.</summary>
-internal static partial class RefusalResponse
+internal static class RefusalResponse
 {
     /// <summary>Earlier middleware may have set security headers, so only what describes the abandoned response goes.</summary>
     private static readonly string[] Abandoned =
@@ -18,9 +17,11 @@ internal static partial class RefusalResponse
 
     public static async Task WriteAsync(HttpContext context, Refusal refusal)
     {
-        ILogger logger = context.RequestServices.GetRequiredService<ActorTelemetry>().Logger;
-        string cause = PlainText.Line(refusal.Summary, 500);
-        LogRefused(logger, cause);
+        if (!refusal.IsQuiet)
+        {
+            context.RequestServices.GetRequiredService<ActorTelemetry>().Refused("endpoint", "request", refusal.Summary);
+        }
+
         Array.ForEach(Abandoned, header => context.Response.Headers.Remove(header));
         context.Response.Headers.CacheControl = "no-cache, no-store";
         if (refusal.IsAnonymous && await SignInChallenge.TryAsync(context))
@@ -65,7 +66,4 @@ internal static partial class RefusalResponse
             : null;
         return Results.Problem(refusal.Reason, statusCode: StatusCodes.Status403Forbidden, extensions: extensions).ExecuteAsync(context);
     }
-
-    [LoggerMessage(EventName = "RequestRefused", Level = LogLevel.Information, Message = "The request was refused. {Cause}")]
-    private static partial void LogRefused(ILogger logger, string cause);
 }

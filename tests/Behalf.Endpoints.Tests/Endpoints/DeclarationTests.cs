@@ -41,7 +41,7 @@ public sealed class DeclarationTests
         });
         Assert.Equal(
             [
-                "/hub", "/hub/negotiate", "BelowOpenController.About", "BelowOpenController.Destroy", "BelowOpenController.Secret",
+                "/open/hub", "/open/hub/negotiate", "BelowOpenController.About", "BelowOpenController.Destroy", "BelowOpenController.Secret",
                 "HTTP: GET /open/secret", "OpenController.Destroy", "OpenController.Secret",
             ],
             problems.Select(problem => problem[..problem.IndexOf(" is restricted", StringComparison.Ordinal)]).Order(StringComparer.Ordinal));

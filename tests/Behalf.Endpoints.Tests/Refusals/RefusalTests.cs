@@ -53,6 +53,16 @@ public sealed class RefusalTests
         Assert.Equal("401 401", await app.StatusesAsync("/check?firm=1", null, "departed"));
     }
 
+    [Theory]
+    [InlineData("/check?firm=1", "Deny(update)")]
+    [InlineData("POST /projects/1/approve", "No grant of ProjectsController.Approve")]
+    public async Task The_cause_of_a_refusal_is_logged_once(string request, string cause)
+    {
+        await using TestApp app = await TestApp.StartAsync(Production);
+        await app.SendAsync(request, "participant");
+        Assert.Single(app.Services.GetFakeLogCollector().GetSnapshot(), record => record.Message.Contains(cause, StringComparison.Ordinal));
+    }
+
     [Fact]
     public async Task A_refusal_drops_the_headers_of_the_abandoned_response_and_keeps_the_rest()
     {
