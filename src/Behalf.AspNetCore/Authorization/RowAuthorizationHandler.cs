@@ -50,6 +50,13 @@ internal sealed class RowAuthorizationHandler(IServiceProvider services) : IAuth
     private async ValueTask<ActorSnapshot> ActorOfAsync(ClaimsPrincipal? user)
     {
         ActorSnapshot current = Current.Capture();
+        ActorLoader loader = services.GetRequiredService<ActorLoader>();
+        if (user?.Identities.OfType<StampedIdentity>().FirstOrDefault()?.Stamp is { } stamp)
+        {
+            // A service token names its actor in the stamp, not in claims.
+            return stamp.Key is not null && stamp.Key == current.Actor?.Key ? current : await loader.RestoreAsync(stamp, CancellationToken.None) ?? current.AsAnonymous();
+        }
+
         if (user?.Identities.Any(identity => identity.IsAuthenticated) != true || services.GetRequiredService<ClaimsMapping>().Map(user) is not { } key)
         {
             return current.AsAnonymous();
@@ -61,7 +68,7 @@ internal sealed class RowAuthorizationHandler(IServiceProvider services) : IAuth
             return current;
         }
 
-        return await services.GetRequiredService<ActorLoader>().LoadAsync(key, CancellationToken.None) is { } actor ? current.As(actor) : current.AsAnonymous();
+        return await loader.LoadAsync(key, CancellationToken.None) is { } actor ? current.As(actor) : current.AsAnonymous();
     }
 }
 

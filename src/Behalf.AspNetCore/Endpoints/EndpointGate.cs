@@ -42,9 +42,11 @@ internal sealed class EndpointGate(EndpointRules rules) : MatcherPolicy, IEndpoi
         }
 
         bool withGrants = endpoint.Metadata.GetMetadata<PageActionDescriptor>() is null;
-        Task Judged(HttpContext http) => rule.Judge(http, withGrants) is { } refusal ? RefusalResponse.WriteAsync(http, refusal) : run(http);
+        var guard = new EndpointGuard(http => rule.Judge(http, withGrants));
+        Task Judged(HttpContext http) => guard.RunAsync(http, run);
+        var metadata = new EndpointMetadataCollection([.. endpoint.Metadata, guard]);
         return endpoint is RouteEndpoint route
-            ? new RouteEndpoint(Judged, route.RoutePattern, route.Order, route.Metadata, route.DisplayName)
-            : new Endpoint(Judged, endpoint.Metadata, endpoint.DisplayName);
+            ? new RouteEndpoint(Judged, route.RoutePattern, route.Order, metadata, route.DisplayName)
+            : new Endpoint(Judged, metadata, endpoint.DisplayName);
     }
 }

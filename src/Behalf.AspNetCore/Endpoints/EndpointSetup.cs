@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Mvc;
+using Microsoft.AspNetCore.OutputCaching;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -37,6 +38,12 @@ internal static class EndpointSetup
         if (DevelopmentPage.IsOn(app.ApplicationServices))
         {
             app.Use(next => http => http.Request.Path == OverviewPage.Path ? OverviewPage.WriteAsync(http) : next(http));
+        }
+
+        // A cached response is served without running the endpoint.
+        if (app.ApplicationServices.GetService<IServiceProviderIsService>()?.IsService(typeof(IOutputCacheStore)) != false)
+        {
+            app.Use(EndpointGuard.Ahead);
         }
     }
 }

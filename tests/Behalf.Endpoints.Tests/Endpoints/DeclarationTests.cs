@@ -1,3 +1,5 @@
+using Microsoft.AspNetCore.OutputCaching;
+
 namespace Behalf.Endpoints.Tests;
 
 public sealed class DeclarationTests
@@ -24,6 +26,19 @@ public sealed class DeclarationTests
         Assert.Equal("200 200 401 401", await app.StatusesAsync("/me", "colleague", "rival", "departed", null));
         Assert.Equal("200 403 403 401", await app.StatusesAsync("/reports/pay", "manager", "colleague", "rival", null));
         Assert.Equal("200", await app.StatusesAsync("/reports/public", [null]));
+    }
+
+    [Fact]
+    public async Task A_cached_response_is_not_served_to_those_whom_its_endpoint_refuses()
+    {
+        await using TestApp app = await TestApp.StartAsync(new()
+        {
+            Services = services => services.AddOutputCache(),
+            Pipeline = app => app.UseBehalf().UseOutputCache(),
+            Map = app => app.MapGet("/pay", (Journal journal) => journal.Add("pay")).CacheOutput(new CacheForEveryone()).RequireActor<Member>(me => me.IsManager),
+        });
+        Assert.Equal("200", await app.StatusesAsync("/pay", "manager"));
+        Assert.Equal("200 403 401", await app.StatusesAsync("/pay", "rival", "colleague", null));
     }
 
     [Fact]
@@ -80,6 +95,19 @@ public sealed class DeclarationTests
         reports.MapGet("/pay", () => "pay").RequireActor<Member>(me => me.IsManager);
         reports.MapGet("/public", () => "public").AllowAnonymous();
         // end-snippet
+    }
+
+    private sealed class CacheForEveryone : IOutputCachePolicy
+    {
+        public ValueTask CacheRequestAsync(OutputCacheContext context, CancellationToken cancellation)
+        {
+            context.EnableOutputCaching = context.AllowCacheLookup = context.AllowCacheStorage = context.AllowLocking = true;
+            return default;
+        }
+
+        public ValueTask ServeFromCacheAsync(OutputCacheContext context, CancellationToken cancellation) => default;
+
+        public ValueTask ServeResponseAsync(OutputCacheContext context, CancellationToken cancellation) => default;
     }
 
     [Authorize]
