@@ -7,7 +7,7 @@ internal sealed class ActorCircuitHandler(LiveActor live, ActorLoader loader, Ac
 {
     private readonly ActorScope _scope = new();
     private Task? _resolved;
-    private ActorKey? _user;
+    private (string? State, string? User, string? Tenant) _user;
 
     /// <summary>Whom the connection that is calling into the circuit was opened as.</summary>
     public static AsyncLocal<ActorStamp?> Caller { get; } = new();
@@ -39,13 +39,18 @@ internal sealed class ActorCircuitHandler(LiveActor live, ActorLoader loader, Ac
 
     public void Dispose() => _scope.Revoke();
 
-    private static ActorKey? UserOf(ActorStamp? caller) => caller?.Key is { } key ? key with { Profile = null } : null;
+    private static (string?, string?, string?) UserOf(ActorStamp? caller) => (caller?.State, caller?.Key?.User, caller?.Key?.Tenant);
 
     private async Task ResolveAsync(ActorStamp? caller)
     {
         _user = UserOf(caller);
         live.Keep(_scope, ActorSnapshot.Nobody);
         ActorSnapshot actor = await loader.RestoreAsync(caller, CancellationToken.None) ?? ActorSnapshot.Nobody.AsAnonymous();
-        live.Keep(_scope, actor.With(actor.Steps.Add("circuit"), telemetry));
+
+        // A later reconnection may have overtaken this one.
+        if (_user == UserOf(caller))
+        {
+            live.Keep(_scope, actor.With(actor.Steps.Add("circuit"), telemetry));
+        }
     }
 }

@@ -1,4 +1,3 @@
-using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Http;
 
 namespace Behalf;
@@ -31,29 +30,24 @@ internal sealed class ActorMiddleware(
 
         using UnitOfWork work = telemetry.BeginWork(request.Actor, request.Trail);
         request.Scope = work.Scope;
-        try
-        {
-            await next(context);
-        }
-        catch (AccessDeniedException refusal) when (!context.Response.HasStarted)
-        {
-            await RefusalResponse.WriteAsync(context, refusal);
-        }
+        await next(context);
     }
 
     private async ValueTask<bool> AdmitAsync(HttpContext context, RequestActor request)
     {
-        AuthorizationPolicy? policy = await authentication.AuthenticateAsync(context);
+        bool needsUser = await authentication.AuthenticateAsync(context);
         switch (await resolver.ResolveAsync(context, request))
         {
             case RequestOutcome.RefusedProfile:
-                await Results.Problem("That profile is not open to you.", statusCode: StatusCodes.Status403Forbidden).ExecuteAsync(context);
+                await RefusalResponse.WriteAsync(
+                    context, new Refusal("The route or a header names a profile that is not the user's.") { Reason = "That profile is not open to you.", IsAnonymous = false });
                 return false;
 
             // Their cookie or token would still satisfy [Authorize]. Elsewhere they are a visitor, and so can reach the sign-in page.
-            case RequestOutcome.UnknownUser when policy is not null:
-                telemetry.Refused("user", "resolve", $"The signed-in user {PlainText.Line(request.User?.User ?? context.User.Identity?.Name ?? "")} does not resolve.");
-                await authentication.TurnAwayAsync(context, policy);
+            case RequestOutcome.UnknownUser when needsUser && !EndpointMetadata.AllowsUserWithoutActor(context.GetEndpoint()):
+                string cause = $"The signed-in user {request.User?.User ?? context.User.Identity?.Name} does not resolve.";
+                telemetry.Refused("user", "resolve", cause);
+                await RefusalResponse.WriteAsync(context, new Refusal(cause) { IsAnonymous = true });
                 return false;
 
             default:

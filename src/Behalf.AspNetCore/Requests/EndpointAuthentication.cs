@@ -15,8 +15,8 @@ internal sealed class EndpointAuthentication(IAuthenticationSchemeProvider? sche
 
     private readonly ConditionalWeakTable<Endpoint, StrongBox<AuthorizationPolicy?>> _cache = [];
 
-    /// <summary>Sets the request's user, and returns the policy that the request must meet, if any.</summary>
-    public async ValueTask<AuthorizationPolicy?> AuthenticateAsync(HttpContext context)
+    /// <summary>Sets the request's user, and says whether the endpoint has a policy for that user to meet.</summary>
+    public async ValueTask<bool> AuthenticateAsync(HttpContext context)
     {
         if (schemes is not null && context.Features.Get<IAuthenticationFeature>() is null && await schemes.GetDefaultAuthenticateSchemeAsync() is not null)
         {
@@ -31,26 +31,7 @@ internal sealed class EndpointAuthentication(IAuthenticationSchemeProvider? sche
             await context.RequestServices.GetRequiredService<IPolicyEvaluator>().AuthenticateAsync(policy, context);
         }
 
-        return endpoint.Metadata.GetMetadata<IAllowAnonymous>() is null ? policy : null;
-    }
-
-    /// <summary>Answers a signed-in user whom the resolver does not know.</summary>
-    public async Task TurnAwayAsync(HttpContext context, AuthorizationPolicy policy)
-    {
-        context.Response.StatusCode = StatusCodes.Status401Unauthorized;
-        foreach (string? name in policy.AuthenticationSchemes.DefaultIfEmpty())
-        {
-            AuthenticationScheme? scheme = schemes is null ? null : await (name is null ? schemes.GetDefaultChallengeSchemeAsync() : schemes.GetSchemeAsync(name));
-            if (scheme?.HandlerType.IsAssignableTo(typeof(IAuthenticationRequestHandler)) == true)
-            {
-                // An identity provider would sign the same user in again, and send them back for ever.
-                context.Response.StatusCode = StatusCodes.Status403Forbidden;
-            }
-            else if (scheme is not null)
-            {
-                await context.ChallengeAsync(scheme.Name);
-            }
-        }
+        return policy is not null && endpoint.Metadata.GetMetadata<IAllowAnonymous>() is null;
     }
 
     private async Task<AuthorizationPolicy?> PolicyOfAsync(Endpoint endpoint)

@@ -8,7 +8,7 @@ internal sealed class RequestResolver(ClaimsMapping claims, ActorLoader loader, 
     public async ValueTask<RequestOutcome> ResolveAsync(HttpContext context, RequestActor request)
     {
         string? profile = profiles?.Requested(context);
-        if (context.User.Identities.OfType<StampedIdentity>().FirstOrDefault() is { } service)
+        if (context.User.Claims.OfType<StampClaim>().FirstOrDefault() is { } service)
         {
             return await ResolveTokenAsync(context, request, service.Stamp, profile);
         }

@@ -1,4 +1,3 @@
-using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.StaticAssets;
@@ -9,7 +8,7 @@ namespace Behalf;
 internal sealed class StaticFileRequests(IWebHostEnvironment? environment = null)
 {
     public bool Includes(HttpContext context) => context.GetEndpoint() is { } endpoint
-        ? endpoint.Metadata.GetMetadata<StaticAssetDescriptor>() is not null && endpoint.Metadata.GetMetadata<IAuthorizeData>() is null
+        ? endpoint.Metadata.GetMetadata<StaticAssetDescriptor>() is not null && !endpoint.Metadata.Any(EndpointMetadata.Restricts)
         : (HttpMethods.IsGet(context.Request.Method) || HttpMethods.IsHead(context.Request.Method))
             && context.Request.Path.Value is { } path
             && Path.HasExtension(path)

@@ -13,9 +13,9 @@ public static class BehalfHangfireExtensions
     /// <remarks>Chained directly onto the call that sets the storage, it ties that storage to this host. Other storages are served by the latest call.</remarks>
     public static IGlobalConfiguration UseBehalf(this IGlobalConfiguration configuration, IServiceProvider services)
     {
-        ActorLoader loader = services.GetService<ActorLoader>()
-            ?? throw new InvalidOperationException("Behalf is not registered. Call services.AddBehalf<TActor>() first.");
-        new JobHost(loader, services.GetRequiredService<ActorTelemetry>()).Serve((configuration as IGlobalConfiguration<JobStorage>)?.Entry);
+        _ = PolicySet.Of(services);
+        var host = new JobHost(services.GetRequiredService<ActorLoader>(), services.GetRequiredService<ActorTelemetry>());
+        host.Serve((configuration as IGlobalConfiguration<JobStorage>)?.Entry);
         lock (Gate)
         {
             JobFilterCollection filters = GlobalJobFilters.Filters;

@@ -52,7 +52,8 @@ internal sealed class ActorTokenValidation(ActorTokenOptions options, TimeProvid
             // System gets no sub claim, so that nothing takes the service's name for a user's.
             IEnumerable<Claim> claims = token.Claims.Where(claim => claim.Type is JwtRegisteredClaimNames.Iss or ActorToken.CallerClaim
                 || (claim.Type is JwtRegisteredClaimNames.Sub && stamp.Key is not null));
-            context.Principal = new(new StampedIdentity(stamp.Then($"call from {token.Issuer}"), claims, context.Scheme.Name));
+            context.Principal = new(new ClaimsIdentity(
+                [.. claims, new StampClaim(stamp.Then($"call from {token.Issuer}"))], context.Scheme.Name, JwtRegisteredClaimNames.Sub, roleType: null));
         }
 
         return Task.CompletedTask;

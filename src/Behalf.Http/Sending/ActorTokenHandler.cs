@@ -5,6 +5,8 @@ namespace Behalf;
 /// <summary>Adds the token. Handlers are pooled and shared between users, so the actor is read on each call and never kept.</summary>
 internal sealed class ActorTokenHandler(SendActorOptions options, TimeProvider clock) : DelegatingHandler
 {
+    private static readonly HttpRequestOptionsKey<bool> LeftOrigin = new("Behalf.LeftOrigin");
+
     /// <summary>How many redirects this handler follows in the primary handler's place.</summary>
     public int MaxRedirects { get; set; }
 
@@ -21,7 +23,7 @@ internal sealed class ActorTokenHandler(SendActorOptions options, TimeProvider c
     private async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, bool async, CancellationToken cancellationToken)
     {
         string? token = null;
-        if (IsForOrigin(request))
+        if (IsForOrigin(request) && !request.Options.TryGetValue(LeftOrigin, out _))
         {
             token = !request.Headers.Contains("Authorization")
                 ? ActorTokenWriter.Write(Current.Capture(), options, clock.GetUtcNow())
@@ -37,9 +39,12 @@ internal sealed class ActorTokenHandler(SendActorOptions options, TimeProvider c
             }
 
             response.Dispose();
-
-            // It does not come back either: another host must not choose what the actor asks of this one.
-            token = IsForOrigin(request) ? token : null;
+            if (!IsForOrigin(request))
+            {
+                // The token does not come back, not even on a retry: another host must not choose what the actor asks of this one.
+                token = null;
+                request.Options.Set(LeftOrigin, true);
+            }
         }
     }
 
