@@ -38,6 +38,21 @@ public sealed class CurrentTests
     }
 
     [Fact]
+    public async Task Parallel_tasks_see_neither_each_others_scope_nor_change_their_parents()
+    {
+        using IDisposable parent = Current.As(Member.Boss);
+        TaskCompletionSource[] opened = [new(), new()];
+        string[] seen = await Task.WhenAll(new[] { Member.A, Member.B }.Select((member, i) => member.DoesAsync(async () =>
+        {
+            opened[i].SetResult();
+            await opened[1 - i].Task;
+            return Acting.Who;
+        })));
+
+        Assert.Equal(["clerk-a", "clerk-b", "boss!"], [.. seen, Acting.Who]);
+    }
+
+    [Fact]
     public void The_trail_is_bounded_and_keeps_its_origin()
     {
         using IDisposable origin = Current.Step("first\nline");

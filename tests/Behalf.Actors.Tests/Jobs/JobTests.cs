@@ -1,80 +1,74 @@
-using System.Collections.Concurrent;
 using Hangfire;
 using Hangfire.Common;
-using Hangfire.Storage;
-using Hangfire.Storage.SQLite;
 
 namespace Behalf.Tests;
 
-public sealed class JobTests : IDisposable
+public abstract class JobTests(bool onPostgres) : JobTest(onPostgres)
 {
-    private readonly string _folder = Directory.CreateTempSubdirectory("behalf-jobs-").FullName;
-    private readonly ServiceProvider _services = new ServiceCollection().AddBehalf<Member>().AddResolver<MemberResolver>().Services.BuildServiceProvider();
-    private readonly SQLiteStorage _storage;
-    private readonly BackgroundJobClient _jobs;
-
-    public JobTests()
-    {
-        GlobalConfiguration.Configuration.UseBehalf(_services);
-        _storage = new(Path.Combine(_folder, "jobs.db"), new SQLiteStorageOptions { QueuePollInterval = TimeSpan.FromMilliseconds(50) });
-        _jobs = new(_storage);
-    }
-
-    public void Dispose()
-    {
-        _storage.Dispose();
-        _services.Dispose();
-        Directory.Delete(_folder, recursive: true);
-    }
-
     [Fact]
     public async Task A_worker_passes_nothing_from_one_job_or_from_its_starter_to_the_next()
     {
-        string failing = As(Member.A, () => _jobs.Enqueue<Probe>(job => job.Fail("failing")));
-        string unstamped = _jobs.Enqueue<Probe>(job => job.NoteAsync("unstamped"));
-        await RunAsync((failing, "Failed"), (unstamped, "Succeeded"));
-        Assert.Equal("clerk-a clerk-a", Probe.Seen["failing"]);
-        Assert.Equal("nobody nobody", Probe.Seen["unstamped"]);
+        Member.A.Does(() => Jobs.Enqueue<Probe>(job => job.Fail("failing")));
+        await RunAsync(Jobs.Enqueue<Probe>(job => job.NoteAsync("unstamped")));
+        await Eventually.EqualAsync("clerk-a", () => Probe.Seen.GetValueOrDefault("failing"));
+
+        Assert.Equal("nobody", Probe.Seen["unstamped"]);
     }
 
     [Fact]
-    public async Task A_requeued_job_keeps_its_actor_whoever_requeues_it()
+    public async Task Jobs_that_a_job_enqueues_inherit_its_actor_and_trail()
     {
-        string id = As(Member.A, () => _jobs.Schedule<Probe>(job => job.NoteAsync("requeued"), TimeSpan.FromDays(1)));
-        As(Member.B, () => _jobs.Requeue(id));
-        await RunAsync((id, "Succeeded"));
-        Assert.Equal("clerk-a clerk-a", Probe.Seen["requeued"]);
+        using IDisposable request = Current.Step("PATCH /orders/7");
+        await RunAsync(Member.OwnerSouth.Does(() => Jobs.Enqueue<Probe>(job => job.ChainAsync("chain", 2))));
+
+        await Eventually.EqualAsync("owner/south: PATCH /orders/7 > job Probe.ChainAsync > job Probe.ChainAsync", () => Probe.Seen.GetValueOrDefault("chain"));
+        Assert.Equal(2, Staff.Lookups);
     }
 
     [Fact]
-    public async Task A_job_whose_actor_is_gone_fails_without_a_retry()
+    public async Task A_scheduled_job_has_the_rights_of_the_time_when_it_runs()
     {
-        string id = As(Member.BossOfA, () => _jobs.Enqueue<Probe>(job => job.NoteAsync("gone")));
-        await RunAsync((id, "Failed"));
-        Assert.Contains("no longer resolves", StateOf(id).Data["ExceptionMessage"], StringComparison.Ordinal);
-        Assert.False(Probe.Seen.ContainsKey("gone"));
+        string id = Member.Boss.Does(() => Jobs.Schedule<Probe>(job => job.Note("scheduled"), TimeSpan.FromMilliseconds(1)));
+        Staff.Demote(Member.Boss);
+        await RunAsync(id);
+
+        Assert.Equal("boss", Probe.Seen["scheduled"]);
     }
 
     [Fact]
-    public async Task A_stamp_from_a_newer_release_still_runs()
+    public async Task A_job_keeps_its_actor_through_retries_and_whoever_requeues_it()
     {
-        string id = _jobs.Enqueue<Probe>(job => job.NoteAsync("newer"));
-        using (IStorageConnection connection = _storage.GetConnection())
-        {
-            connection.SetJobParameter(id, "Behalf", SerializationHelper.Serialize("""{"version":2,"state":"Actor","key":{"user":"clerk-b"},"later":1}"""));
-        }
+        string id = Member.A.Does(() => Jobs.Enqueue<Probe>(job => job.FailTwice("retried")));
+        await RunAsync(id, "Failed");
+        Member.Boss.Does(() => Jobs.Requeue(id));
+        await RunAsync(id, "Failed");
 
-        await RunAsync((id, "Succeeded"));
-        Assert.Equal("clerk-b clerk-b", Probe.Seen["newer"]);
+        Assert.Equal("clerk-a, clerk-a, clerk-a", Probe.Seen["retried"]);
     }
 
     [Fact]
-    public async Task A_recurring_job_does_not_run_as_whoever_triggers_it()
+    public async Task A_job_whose_actor_is_gone_fails_once_and_gets_its_retries_back_with_the_actor()
     {
-        var recurring = new RecurringJobManager(_storage);
-        recurring.AddOrUpdate<Probe>("nightly", job => job.NoteAsync("recurring"), Cron.Never());
-        await RunAsync((As(Member.A, () => recurring.TriggerJob("nightly")), "Succeeded"));
-        Assert.Equal("nobody nobody", Probe.Seen["recurring"]);
+        string id = Member.A.Does(() => Jobs.Enqueue<Probe>(job => job.FailTwice("gone")));
+        Staff.Remove(Member.A);
+        await RunAsync(id, "Failed");
+        Assert.Contains("clerk-a no longer resolves", FailureOf(id), StringComparison.Ordinal);
+        Assert.Equal((1, 3, false), (Staff.Lookups, Queue.HistoryOf(id).Count, Probe.Seen.ContainsKey("gone")));
+
+        Staff.Add(Member.A);
+        Jobs.Requeue(id);
+        await RunAsync(id, "Failed");
+        Assert.Equal("clerk-a, clerk-a", Probe.Seen["gone"]);
+    }
+
+    [Fact]
+    public async Task A_resolver_that_throws_is_an_ordinary_failure_and_is_retried()
+    {
+        string id = Member.A.Does(() => Jobs.Enqueue<Probe>(job => job.FailTwice("outage")));
+        Staff.Break();
+        await RunAsync(id, "Failed");
+
+        Assert.Equal((2, "The user store is down."), (Staff.Lookups, FailureOf(id)));
     }
 
     [Fact]
@@ -83,57 +77,57 @@ public sealed class JobTests : IDisposable
         string first;
         using (Current.AsAnonymous())
         {
-            first = _jobs.Enqueue<Probe>(job => job.NoteAsync("visitor"));
+            first = Jobs.Enqueue<Probe>(job => job.NoteAsync("visitor"));
         }
 
         using IDisposable system = Current.AsSystem("cleanup");
-        await RunAsync((_jobs.ContinueJobWith<Probe>(first, job => job.NoteAsync("continued")), "Succeeded"));
-        Assert.Equal("an anonymous visitor an anonymous visitor", Probe.Seen["visitor"]);
-        Assert.Equal("system (cleanup) system (cleanup)", Probe.Seen["continued"]);
+        await RunAsync(Jobs.ContinueJobWith<Probe>(first, job => job.NoteAsync("continued")));
+
+        Assert.Equal(("anonymous", "system (cleanup)"), (Probe.Seen["visitor"], Probe.Seen["continued"]));
     }
 
-    private static T As<T>(Member member, Func<T> work)
+    [Fact]
+    public async Task The_stamp_is_version_1_and_one_from_a_newer_release_still_runs()
     {
-        using IDisposable scope = Current.As(member);
-        return work();
+        using IDisposable request = Current.Step("PATCH /orders/7");
+        string id = (Member.OwnerSouth with { Key = new("owner", "south", "acme") }).Does(() => Jobs.Enqueue<Probe>(job => job.Note("older")));
+        string newer = Jobs.Enqueue<Probe>(job => job.Note("newer"));
+        Queue.SetParameter(newer, "Behalf", SerializationHelper.Serialize("""{"version":2,"state":"Actor","key":{"user":"clerk-b","desk":4},"later":1}"""));
+        await RunAsync(id);
+        await RunAsync(newer);
+
+        Assert.Equal(Fixture.Read("stamp-v1.json"), SerializationHelper.Deserialize<string>(Queue.Read(storage => storage.GetJobParameter(id, "Behalf"))));
+        Assert.Equal(("owner/south/acme", "clerk-b"), (Probe.Seen["older"], Probe.Seen["newer"]));
     }
 
-    private StateData StateOf(string id)
+    [Fact]
+    public async Task A_damaged_stamp_fails_once_and_runs_nothing()
     {
-        using IStorageConnection connection = _storage.GetConnection();
-        return connection.GetStateData(id);
-    }
-
-    private async Task RunAsync(params (string Id, string State)[] expected)
-    {
-        using IDisposable starter = Current.AsSystem("starting workers");
-        using var server = new BackgroundJobServer(new BackgroundJobServerOptions { WorkerCount = 1 }, _storage);
-        for (int attempt = 0; attempt < 600 && expected.Any(job => StateOf(job.Id).Name is "Awaiting" or "Enqueued" or "Processing"); attempt++)
+        string[] ids = [Jobs.Enqueue<Probe>(job => job.Note("damaged")), Jobs.Enqueue<Probe>(job => job.Note("damaged"))];
+        Queue.SetParameter(ids[0], "Behalf", "\"{\\\"version\\\":1,");
+        Queue.SetParameter(ids[1], "Behalf", "\"clerk-a\"");
+        foreach (string id in ids)
         {
-            await Task.Delay(100);
+            await RunAsync(id, "Failed");
+            Assert.Contains("damaged", FailureOf(id), StringComparison.Ordinal);
         }
 
-        Assert.Equal(expected, expected.Select(job => (job.Id, StateOf(job.Id).Name)));
+        Assert.Empty(Probe.Seen);
     }
 
-    /// <summary>Notes who is acting in its constructor and in its method.</summary>
-    public sealed class Probe
+    [Theory]
+    [InlineData(false, "clerk-a")]
+    [InlineData(true, "nobody")]
+    public async Task Failure_callbacks_run_as_nobody_until_they_restore_the_actor(bool isGone, string expected)
     {
-        private readonly ActorSnapshot _constructedAs = Current.Capture();
+        string id = Member.A.Does(() => Jobs.Enqueue<Probe>(job => job.FailWithCallbacks("callbacks")));
+        Staff.Remove(isGone ? Member.A : Member.B);
+        await RunAsync(id, "Failed");
 
-        public static ConcurrentDictionary<string, string> Seen { get; } = new();
-
-        public async Task NoteAsync(string name)
-        {
-            await Task.Yield();
-            Seen[name] = $"{_constructedAs} {Current.Capture()}";
-        }
-
-        [AutomaticRetry(Attempts = 0)]
-        public void Fail(string name)
-        {
-            Seen[name] = $"{_constructedAs} {Current.Capture()}";
-            throw new InvalidOperationException("The job failed.");
-        }
+        Assert.Equal(["nobody", expected, expected, expected], new[] { "unrestored", "exception", "elected", $"applied {id}" }.Select(name => Probe.Seen[name]));
     }
+
+    public sealed class OnSqlite() : JobTests(onPostgres: false);
+
+    public sealed class OnPostgres() : JobTests(onPostgres: true);
 }
