@@ -40,14 +40,15 @@ internal sealed class ActorMiddleware(
         {
             case RequestOutcome.RefusedProfile:
                 await RefusalResponse.WriteAsync(
-                    context, new Refusal("The route or a header names a profile that is not the user's.") { Reason = "That profile is not open to you.", IsAnonymous = false });
+                    context,
+                    new Refusal("The route or a header names a profile that is not the user's.") { Reason = "That profile is not open to you.", IsAnonymous = false, IsQuiet = true });
                 return false;
 
             // Their cookie or token would still satisfy [Authorize]. Elsewhere they are a visitor, and so can reach the sign-in page.
             case RequestOutcome.UnknownUser when needsUser && !EndpointMetadata.AllowsUserWithoutActor(context.GetEndpoint()):
                 string cause = $"The signed-in user {request.User?.User ?? context.User.Identity?.Name} does not resolve.";
                 telemetry.Refused("user", "resolve", cause);
-                await RefusalResponse.WriteAsync(context, new Refusal(cause) { IsAnonymous = true });
+                await RefusalResponse.WriteAsync(context, new Refusal(cause) { IsAnonymous = true, IsQuiet = true });
                 return false;
 
             default:
