@@ -1,0 +1,49 @@
+using System.Linq.Expressions;
+
+namespace Behalf;
+
+/// <summary>The plan section with the filters, sorts and page size of a list.</summary>
+internal sealed class ListPlan<TRow> : ICheckedSection
+{
+    public const string Scope = "scope";
+    public const string Sort = "sort";
+    public const string Page = "page";
+    public const string Size = "pageSize";
+
+    public ParameterExpression Row { get; } = Expression.Parameter(typeof(TRow), "row");
+
+    public Dictionary<string, ListFilter> Filters { get; } = new(StringComparer.OrdinalIgnoreCase);
+
+    public Dictionary<string, Func<IQueryable<TRow>, IQueryable<TRow>>> Scopes { get; } = new(StringComparer.OrdinalIgnoreCase);
+
+    public Dictionary<string, ListField> Sorts { get; } = new(StringComparer.OrdinalIgnoreCase);
+
+    public Func<IQueryable<TRow>, IOrderedQueryable<TRow>?>? DefaultSort { get; set; }
+
+    public int PageSize { get; set; } = 50;
+
+    public int MaxPageSize { get; set; } = 100;
+
+    public void Check(Plan plan)
+    {
+        foreach (ListFilter filter in Filters.Values)
+        {
+            if (new[] { Scope, Sort, Page, Size }.Contains(filter.Name, StringComparer.OrdinalIgnoreCase))
+            {
+                plan.Report($"a filter cannot be called '{filter.Name}', which the list itself uses. Give it a name.");
+            }
+            else if (!TextValues.CanParse(filter.ValueType))
+            {
+                plan.Report($"the filter '{filter.Name}' is on a {filter.ValueType.Name}, which a query string cannot hold. Filter by one of its members.");
+            }
+        }
+
+        if (plan.Find<ResourceOutline>() is { } resource && resource.RowType == typeof(TRow))
+        {
+            resource.QueryParameters.AddRange(
+                Filters.Values.Select(filter => (filter.Name, Type: filter.Kind == FilterKind.AnyOf ? filter.ValueType.MakeArrayType() : filter.ValueType))
+                    .Concat(Scopes.Count > 0 ? [(Scope, typeof(string[]))] : []).Concat(Sorts.Count > 0 ? [(Sort, typeof(string))] : []).Concat([(Page, typeof(int)), (Size, typeof(int))])
+                    .Select(parameter => ("Index", parameter.Item1, parameter.Item2)));
+        }
+    }
+}

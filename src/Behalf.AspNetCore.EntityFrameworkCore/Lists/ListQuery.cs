@@ -1,0 +1,86 @@
+using System.Linq.Expressions;
+using Microsoft.AspNetCore.Mvc;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.EntityFrameworkCore.Query;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Behalf;
+
+/// <summary>Applies one request's filters, sort and page to a query.</summary>
+internal sealed class ListQuery<TRow>(ControllerBase controller, ListPlan<TRow> plan, IQueryable<TRow> source)
+    where TRow : class
+{
+    private const string Unreadable = "reads a field that you cannot see";
+
+    private readonly QueryValues _query = new(controller);
+    private readonly ReadableRows<TRow> _readable = new(controller.HttpContext.RequestServices.GetRequiredService<FieldVisibility>(), source, plan.Row);
+    private readonly IEntityType _entity = EntityOf(source.Expression);
+
+    public async Task<Listing<TRow>> RunAsync(CancellationToken cancellationToken)
+    {
+        IQueryable<TRow> rows = _query.Texts(ListPlan<TRow>.Scope, splitAtCommas: true).Aggregate(plan.Filters.Values.Aggregate(source, Filter), Scope);
+        IQueryable<TRow> sorted = new ListOrder<TRow>(plan, _query, _readable).Apply(rows, _entity);
+        int size = (int?)_query.Number(ListPlan<TRow>.Size, plan.MaxPageSize) ?? plan.PageSize;
+        int page = (int?)_query.Number(ListPlan<TRow>.Page, int.MaxValue / size) ?? 1;
+        if (controller.ModelState.ErrorCount > 0)
+        {
+            return new([], 0, 1, size);
+        }
+
+        int skipped = (page - 1) * size;
+        List<TRow> items = await sorted.Skip(skipped).Take(size).AsNoTracking().ToListAsync(cancellationToken);
+        bool isLastPage = items.Count < size && (items.Count > 0 || page == 1);
+        return new(items, isLastPage ? skipped + items.Count : await rows.CountAsync(cancellationToken), page, size);
+    }
+
+    private static IEntityType EntityOf(Expression query) => query switch
+    {
+        MethodCallExpression { Arguments: [var previous, ..] } => EntityOf(previous),
+        EntityQueryRootExpression root when root.EntityType.Model.FindEntityType(typeof(TRow)) is { } entity => entity,
+        _ => throw new InvalidOperationException($"A list needs an EF Core query of an entity type, which this query of {typeof(TRow).Name} is not. List the rows, and map them afterwards."),
+    };
+
+    private IQueryable<TRow> Filter(IQueryable<TRow> rows, ListFilter filter)
+    {
+        bool many = filter.Kind == FilterKind.AnyOf;
+        if (_query.Texts(filter.Name, splitAtCommas: many && filter.ValueType != typeof(string)) is not [_, ..] texts)
+        {
+            return rows;
+        }
+
+        (ListField Field, Expression? Readable)[] fields = [.. filter.Fields.Select(field => (field, _readable.For(field))).Where(field => field.Item2 is not null)];
+        if (fields.Length == 0)
+        {
+            _query.Refuse(filter.Name, Unreadable);
+            return rows;
+        }
+
+        IProperty? column = StoredField.Of(_entity).FirstOrDefault(field => field.Path == filter.Fields[0].Path)?.Property;
+        object[] values = [.. _query.Parse(filter.Name, texts, filter.ValueType, many).Select(value => StoredValues.Fit(value, column))];
+        bool isDay = texts[0].Length == "2026-01-31".Length;
+        return values.Length == 0 ? rows
+            : Where(rows, fields.Select(field => Both(field.Readable!, filter.Test(field.Field.Value, values, isDay))).Aggregate(Expression.OrElse));
+    }
+
+    private IQueryable<TRow> Scope(IQueryable<TRow> rows, string name)
+    {
+        if (plan.Scopes.GetValueOrDefault(name)?.Invoke(rows) is not { } scoped)
+        {
+            _query.Refuse(ListPlan<TRow>.Scope, plan.Scopes.Count == 0 ? "is not offered here" : $"must be among {string.Join(", ", plan.Scopes.Keys)}");
+            return rows;
+        }
+
+        if (_readable.For(rows, scoped) is not { } readable)
+        {
+            _query.Refuse(ListPlan<TRow>.Scope, Unreadable);
+            return rows;
+        }
+
+        return readable == ReadableRows<TRow>.All ? scoped : Where(scoped, readable);
+    }
+
+    private static Expression Both(Expression readable, Expression test) => readable == ReadableRows<TRow>.All ? test : Expression.AndAlso(readable, test);
+
+    private IQueryable<TRow> Where(IQueryable<TRow> rows, Expression test) => rows.Where(Expression.Lambda<Func<TRow, bool>>(test, plan.Row));
+}

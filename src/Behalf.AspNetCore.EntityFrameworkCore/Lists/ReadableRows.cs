@@ -1,0 +1,61 @@
+using System.Linq.Expressions;
+
+namespace Behalf;
+
+/// <summary>Says on which rows the actor can read what a filter or a sort reads.</summary>
+internal sealed class ReadableRows<TRow>(FieldVisibility visibility, IQueryable<TRow> source, ParameterExpression row)
+    where TRow : class
+{
+    public static readonly Expression All = Expression.Constant(true);
+
+    /// <summary>A test of the row, or <see cref="All"/>, or null if there is no such row.</summary>
+    public Expression? For(ListField field) => For(field.Reads, [row]);
+
+    /// <summary>The same for the operators that a scope or a default sort has put after a query.</summary>
+    public Expression? For(IQueryable<TRow> before, IQueryable<TRow> after)
+    {
+        if (visibility.Fields.Length == 0)
+        {
+            return All;
+        }
+
+        Expression added = after.Expression.Replace(before.Expression, Expression.Parameter(before.Expression.Type));
+        List<Expression> rows = [];
+        for (Expression link = added; link is MethodCallExpression { Arguments: [var previous, ..] } call; link = previous)
+        {
+            if (call.Method.Name is not (nameof(Queryable.Where) or nameof(Queryable.OrderBy) or nameof(Queryable.OrderByDescending) or nameof(Queryable.ThenBy) or nameof(Queryable.ThenByDescending)))
+            {
+                // After Take, say, which rows remain depends on the values of the others.
+                return For(FieldReads.In(added), []);
+            }
+
+            rows.Add(((LambdaExpression)((UnaryExpression)call.Arguments[1]).Operand).Parameters[0]);
+        }
+
+        return For(FieldReads.In(added), rows);
+    }
+
+    private Expression? For(List<(Expression Owner, string Path)> reads, List<Expression> rows)
+    {
+        Expression test = All;
+        foreach ((Expression owner, string path) in reads)
+        {
+            HiddenField[] binding = [.. visibility.Over(owner.Type, path).Where(field => field.Gate() != true)];
+            if (binding.Length == 0)
+            {
+                continue;
+            }
+
+            if (!rows.Contains(owner) || binding.Any(field => field.Gate() == false && typeof(TRow).IsAssignableTo(field.RowType)))
+            {
+                return null;
+            }
+
+            var readable = (LambdaExpression)((UnaryExpression)((MethodCallExpression)source.WhereFieldReadable(path).Expression).Arguments[1]).Operand;
+            Expression here = readable.Body.Replace(readable.Parameters[0], row);
+            test = test == All ? here : Expression.AndAlso(test, here);
+        }
+
+        return test;
+    }
+}

@@ -1,0 +1,116 @@
+using Microsoft.AspNetCore.Mvc;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Behalf;
+
+public abstract partial class ResourceControllerBase<TRow>
+{
+    private const int HistoryPageSize = 100;
+
+    private object? _parent;
+
+    private protected ActionRun Run => Running.In(this);
+
+    private protected Nesting? Nesting => Run.Plan.Find<NestingSection>()?.Nesting;
+
+    private ResourceOutline Outline => Run.Plan.Find<ResourceOutline>()!;
+
+    private RowVersion Version => new(Db, HttpContext, Outline.Input);
+
+    /// <summary>Declares what every resource is: a controller whose policy decides, and whose record is the row that the route names.</summary>
+    private protected static ResourceOutline DeclareResource(Plan plan, Func<ActionRun, bool> namesRow, Dictionary<string, Type?> actions)
+    {
+        ResourceOutline outline = plan.Section<ResourceOutline>();
+        (outline.RowType, outline.Input, outline.Actions) = (typeof(TRow), new(typeof(TRow), []), actions);
+        outline.QueryParameters.AddRange([("History", "before", typeof(long)), ("History", ListPlan<TRow>.Size, typeof(int))]);
+        plan.Section<RecordSources>().Add(new(typeof(TRow), namesRow, run => ((ResourceControllerBase<TRow>)run.Controller).LoadAsync()));
+
+        PolicyDecides policy = plan.Section<PolicyDecides>();
+        policy.RowType = typeof(TRow);
+        policy.SelfChecking.UnionWith(actions.Keys);
+        policy.Authorize = (run, access, row) => ((ResourceControllerBase<TRow>)run.Controller).AuthorizeAsync(access, row);
+        return outline;
+    }
+
+    internal async Task<object?> ParentAsync() => _parent ??= await Run.Plan.Find<NestingSection>()!.Load!(Run, Db);
+
+    private protected abstract Task<TRow?> FindNamedAsync();
+
+    private protected abstract object? RouteIdOf(TRow row);
+
+    /// <summary>Whether the resource is not nested, or its parent can be read. It loads the parent for views and hooks.</summary>
+    private protected async Task<bool> IsReachableAsync() =>
+        Nesting is not { } nesting || (nesting.ParentType == typeof(TRow) ? await ParentAsync() : await Run.RecordAsync(nesting.ParentType)) is not null;
+
+    private protected async Task<TRow?> RowAsync() => (TRow?)await Run.RecordAsync(typeof(TRow));
+
+    /// <summary>A new row, unless the actor could create none, whatever its values.</summary>
+    private protected async Task<TRow> NewRowAsync()
+    {
+        Verdict verdict = CreateVerdict();
+        return verdict.Allowed == false ? throw Refusal(Access.Create, verdict.Rule) : await BlankRowAsync();
+    }
+
+    private protected Verdict CreateVerdict() => Rules(typeof(TRow)) is { } rules ? rules.Judge(Access.Create, rule => rules.Gate(rule, Current.Capture().Actor)) : new(true, null);
+
+    private protected async Task<TRow> BlankRowAsync()
+    {
+        TRow row = await BuildAsync();
+        Nesting?.ForeignKey.Set(row, Nesting.KeyIn(Run));
+        return row;
+    }
+
+    private protected async Task<IActionResult> ShowAsync(TRow? row, Access access)
+    {
+        if (row is null)
+        {
+            return NotFound();
+        }
+
+        if (access != Access.Read)
+        {
+            await AuthorizeAsync(access, row);
+        }
+
+        string version = Version.Of(row);
+        HttpContext.Items[typeof(RowVersion)] = version;
+        IActionResult result = Respond(row);
+        if (result is DataResult { StatusCode: < 300 })
+        {
+            Response.Headers.ETag = $"\"{version}\"";
+        }
+
+        return result;
+    }
+
+    private protected async Task<IActionResult> HistoryAsync()
+    {
+        if (await RowAsync() is not { } row)
+        {
+            return NotFound();
+        }
+
+        var query = new QueryValues(this);
+        (long before, int size) = (query.Number("before", long.MaxValue) ?? long.MaxValue, (int?)query.Number(ListPlan<TRow>.Size, HistoryPageSize) ?? HistoryPageSize);
+        IReadOnlyList<HistoryEntry> entries = ModelState.ErrorCount > 0 ? [] : await Db.HistoryOfAsync(row, before, size + 1, HttpContext.RequestAborted);
+        return Respond(new HistoryPage([.. entries.Take(size)], entries.Count > size ? entries[size - 1].Id : null));
+    }
+
+    // The parent is checked here, so that no override of a step can lose it.
+    private async Task<object?> LoadAsync() =>
+        await IsReachableAsync() && await FindNamedAsync() is { } row && (Nesting is not { } nesting || Equals(nesting.ForeignKey.Get(row), nesting.KeyIn(Run))) ? row : null;
+
+    private async Task AuthorizeAsync(Access access, object row)
+    {
+        if (!await Db.CanAsync(access, row, HttpContext.RequestAborted))
+        {
+            throw Refusal(access, Rules(row.GetType()) is { } rules ? rules.Judge(access, rule => rules.Holds(rule, Current.Capture().Actor, row)).Rule : null);
+        }
+    }
+
+    private TypeRules? Rules(Type type) => Current.Require(type).IsSystem ? null : HttpContext.RequestServices.GetRequiredService<PolicySet>().Find(type);
+
+    private AccessDeniedException Refusal(Access access, Rule? rule) =>
+        HttpContext.RequestServices.GetRequiredService<ActorTelemetry>().Refused(new AccessDeniedException(typeof(TRow), access, null, rule, isHidden: false));
+}

@@ -1,0 +1,70 @@
+using System.Buffers.Text;
+using System.Security.Cryptography;
+using System.Text.Json;
+using Microsoft.AspNetCore.Http;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.ChangeTracking;
+using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Net.Http.Headers;
+
+namespace Behalf;
+
+/// <summary>A row's version is a hash of the values that the actor can see. So it needs no column, and tells nothing of a hidden one.</summary>
+internal sealed class RowVersion(DbContext db, HttpContext http, InputList input)
+{
+    public const string FormField = "_version";
+    public const string Conflict = "Someone else changed this while you were working on it. Look at it again, then send your change once more.";
+
+    public string Of(object row)
+    {
+        FieldVisibility visibility = http.RequestServices.GetRequiredService<FieldVisibility>();
+        JsonSerializerOptions json = http.RequestServices.GetRequiredService<ShapedJson>().Plain;
+        IEntityType entity = db.Model.FindRuntimeEntityType(row.GetType())!;
+        IEnumerable<string?> values = StoredField.Of(entity)
+            .Where(field => visibility.CanRead(row, field.Path) && (JsonNames.Along(json, entity.ClrType, field.Path) is not null || input.Fields.Any(open => open.Path == field.Path)))
+            .Select(field => HistoryText.Of(field.Property, field.ValueIn(row)));
+        return $"1.{Base64Url.EncodeToString(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(values)).AsSpan(0, 15))}";
+    }
+
+    /// <summary>The versions of which the client expects one, from <c>If-Match</c> or from its form. Null if it expects none in particular.</summary>
+    public async Task<string[]?> ExpectedAsync()
+    {
+        if (http.Request.Headers.IfMatch is { Count: > 0 } header)
+        {
+            // A header that cannot be read matches nothing. A weak tag counts, because proxies weaken the tags of what they compress.
+            return !EntityTagHeaderValue.TryParseList(header, out IList<EntityTagHeaderValue>? tags) ? []
+                : tags.Contains(EntityTagHeaderValue.Any) ? null
+                : [.. tags.Select(tag => tag.Tag.ToString().Trim('"'))];
+        }
+
+        return (await RequestBody.FormAsync(http.Request))?[FormField].ToString() is [_, ..] version ? [version] : null;
+    }
+
+    /// <summary>Saves if the stored row still has an expected version. The row is held from the comparison until the commit.</summary>
+    public async Task SaveIfCurrentAsync<TRow>(TRow row, string[] expected, CancellationToken cancellationToken)
+        where TRow : class
+    {
+        EntityEntry<TRow> entry = db.Entry(row);
+        IKey key = entry.Metadata.FindPrimaryKey()!;
+        object[] values = [.. key.Properties.Select(part => entry.Property(part).OriginalValue!)];
+        IQueryable<TRow> stored = key.Properties.Index().Aggregate(db.Set<TRow>().AsNoTracking().IgnoreQueryFilters(), (rows, part) => rows.WhereEqual(part.Item, values[part.Index]));
+        bool written = false;
+        await db.Database.CreateExecutionStrategy().ExecuteAsync(() => Atomic.RunAsync(db, CompareAndSaveAsync, async: true, cancellationToken));
+
+        async Task<int> CompareAndSaveAsync()
+        {
+            await RowLocks.TakeAsync(db, entry.Metadata, [new(key, values)], async: true, cancellationToken);
+
+            // After a commit that failed, the context believes that it has saved. A retry would write nothing and report success.
+            if (written || await stored.SingleOrDefaultAsync(cancellationToken) is not { } now || !expected.Contains(Of(now)))
+            {
+                throw new DbUpdateConcurrencyException(Conflict);
+            }
+
+            int count = await db.SaveChangesAsync(cancellationToken);
+            written = true;
+            return count;
+        }
+    }
+}

@@ -1,0 +1,15 @@
+namespace Behalf;
+
+/// <summary>A field that is left out of some rows of a type.</summary>
+/// <param name="RowType">The class or interface that has the field.</param>
+/// <param name="Path">The field's dotted path.</param>
+/// <param name="IsShown">Whether the field of this row, which is a <paramref name="RowType"/>, may be written out now.</param>
+/// <param name="Gate">Whether it is shown now on every row, or on none. Null if that depends on the row.</param>
+internal sealed record HiddenField(Type RowType, string Path, Func<object, bool> IsShown, Func<bool?> Gate)
+{
+    /// <summary>Whether a value that is declared as this type can be a row with the field.</summary>
+    public bool Concerns(Type declared) => declared.IsAssignableTo(RowType) || declared.IsAssignableFrom(RowType)
+        || (RowType.IsInterface && !declared.IsSealed) || (declared.IsInterface && !RowType.IsSealed);
+
+    public bool Hides(object row) => RowType.IsInstanceOfType(row) && !IsShown(row);
+}

@@ -1,0 +1,88 @@
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Mvc;
+using Microsoft.AspNetCore.Mvc.ViewEngines;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Behalf;
+
+/// <summary>Turns one action's model into its response.</summary>
+internal sealed class Responder(ControllerBase controller, object? model, ResponseSettings settings)
+{
+    private readonly HttpContext _http = controller.HttpContext;
+    private readonly WriteOutcome? _write = controller.Request.IsWrite() ? WriteOutcome.Of(controller) : null;
+
+    // IsValid is also false for values that were recorded and never validated.
+    private readonly bool _failed = controller.ModelState.ErrorCount > 0;
+
+    private int Refusal => _write?.Refusal ?? StatusCodes.Status400BadRequest;
+
+    public IActionResult Respond()
+    {
+        Negotiation.Vary(_http.Response);
+        if (model is null && _write is null && !_failed)
+        {
+            return controller.NotFound();
+        }
+
+        ResponseFormats offered = (settings.Formats ?? ResponseFormats.All) & ~(controller is Controller ? 0 : ResponseFormats.Html);
+        ResponseFormats format = Negotiation.Choose(_http.Request, offered);
+        if (format == ResponseFormats.Html)
+        {
+            if (Html((Controller)controller) is { } page)
+            {
+                return page;
+            }
+
+            offered &= ~ResponseFormats.Html;
+            format = Negotiation.Choose(_http.Request, offered);
+        }
+
+        return _failed ? Problems.Invalid(_http, Refusal, controller.ModelState, _write is null ? null : _write.Input ?? model?.GetType() ?? typeof(object))
+            : format == ResponseFormats.None ? Problems.NotAcceptable(_http, offered)
+            : Data(format);
+    }
+
+    private DataResult Data(ResponseFormats format)
+    {
+        int status = settings.Status ?? _write?.Kind switch
+        {
+            null => StatusCodes.Status200OK,
+            WriteKind.Created => StatusCodes.Status201Created,
+            _ => StatusCodes.Status204NoContent,
+        };
+        if (_write is not null && status is StatusCodes.Status201Created or StatusCodes.Status202Accepted)
+        {
+            _http.Response.Headers.Location = Locations.After(controller, settings, model, _write);
+        }
+
+        return new(model, status, format == ResponseFormats.Xml, settings.Shape);
+    }
+
+    /// <summary>The page or the redirect, or null where the controller has no such view and did not promise one.</summary>
+    private IActionResult? Html(Controller pages)
+    {
+        ICompositeViewEngine? views = _http.RequestServices.GetService<ICompositeViewEngine>();
+        if (_write is not null && !_failed)
+        {
+            if (views is not null && settings.Flash?.Invoke(model) is { } message)
+            {
+                pages.TempData[BehalfResponseExtensions.FlashKey] = message;
+            }
+
+            return new SeeOtherResult(Locations.After(controller, settings, model, _write) ?? $"{_http.Request.PathBase}/");
+        }
+
+        string view = settings.View ?? _write?.Form ?? controller.ControllerContext.ActionDescriptor.ActionName;
+        bool fragment = Negotiation.WantsFragment(_http.Request);
+        if (views is null || (settings.View is null && settings.Formats != ResponseFormats.Html && !views.FindView(controller.ControllerContext, view, isMainPage: !fragment).Success))
+        {
+            return null;
+        }
+
+        int? status = _failed ? Refusal : null;
+        pages.ViewData.Model = model;
+        return fragment
+            ? new PartialViewResult { ViewName = view, ViewData = pages.ViewData, TempData = pages.TempData, StatusCode = status }
+            : new ViewResult { ViewName = view, ViewData = pages.ViewData, TempData = pages.TempData, StatusCode = status };
+    }
+}
