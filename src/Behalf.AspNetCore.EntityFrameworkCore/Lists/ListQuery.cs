@@ -14,7 +14,7 @@ internal sealed class ListQuery<TRow>(ControllerBase controller, ListPlan<TRow> 
     private const string Unreadable = "reads a field that you cannot see";
 
     private readonly QueryValues _query = new(controller);
-    private readonly ReadableRows<TRow> _readable = new(controller.HttpContext.RequestServices.GetRequiredService<FieldVisibility>(), source, plan.Row);
+    private readonly ReadableRows<TRow> _readable = new(controller.HttpContext.RequestServices.GetRequiredService<FieldVisibility>(), plan.Row);
     private readonly IEntityType _entity = EntityOf(source.Expression);
 
     public async Task<Listing<TRow>> RunAsync(CancellationToken cancellationToken)

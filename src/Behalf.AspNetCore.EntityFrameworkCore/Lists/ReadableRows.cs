@@ -3,7 +3,7 @@ using System.Linq.Expressions;
 namespace Behalf;
 
 /// <summary>Says on which rows the actor can read what a filter or a sort reads.</summary>
-internal sealed class ReadableRows<TRow>(FieldVisibility visibility, IQueryable<TRow> source, ParameterExpression row)
+internal sealed class ReadableRows<TRow>(FieldVisibility visibility, ParameterExpression row)
     where TRow : class
 {
     public static readonly Expression All = Expression.Constant(true);
@@ -51,8 +51,7 @@ internal sealed class ReadableRows<TRow>(FieldVisibility visibility, IQueryable<
                 return null;
             }
 
-            var readable = (LambdaExpression)((UnaryExpression)((MethodCallExpression)source.WhereFieldReadable(path).Expression).Arguments[1]).Operand;
-            Expression here = readable.Body.Replace(readable.Parameters[0], row);
+            Expression here = RuleMarkers.FieldCall(row, RuleKind.ReadableIf, path);
             test = test == All ? here : Expression.AndAlso(test, here);
         }
 

@@ -25,7 +25,7 @@ public static class BehalfResourceExtensions
         }
 
         var input = new TagBuilder("input") { TagRenderMode = TagRenderMode.SelfClosing };
-        input.MergeAttributes(new Dictionary<string, string> { ["type"] = "hidden", ["name"] = RowVersion.FormField, ["value"] = version });
+        input.MergeAttributes(new Dictionary<string, string?> { ["type"] = "hidden", ["name"] = RowVersion.FormField, ["value"] = version });
         return input;
     }
 }

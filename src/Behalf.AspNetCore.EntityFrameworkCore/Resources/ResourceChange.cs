@@ -26,7 +26,7 @@ public sealed class ResourceChange<TRow>
 
     internal string[]? ExpectedVersions { get; set; }
 
-    internal IEnumerable<StoredField> ChangedFields => _before.Where(field => Differs(field.Field, field.Value)).Select(field => field.Field);
+    internal IEnumerable<StoredField> ChangedFields => _before.Where(known => Differs(known.Field, known.Value)).Select(known => known.Field);
 
     /// <summary>Whether the field, or any member of it, differs from what the row had when it was loaded or built.</summary>
     public bool Changed(Expression<Func<TRow, object?>> field)

@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Mvc;
-using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Behalf;
@@ -46,13 +45,9 @@ public abstract partial class ResourceControllerBase<TRow>
     private protected async Task<TRow?> RowAsync() => (TRow?)await Run.RecordAsync(typeof(TRow));
 
     /// <summary>A new row, unless the actor could create none, whatever its values.</summary>
-    private protected async Task<TRow> NewRowAsync()
-    {
-        Verdict verdict = CreateVerdict();
-        return verdict.Allowed == false ? throw Refusal(Access.Create, verdict.Rule) : await BlankRowAsync();
-    }
+    private protected async Task<TRow> NewRowAsync() => MayCreate() ? await BlankRowAsync() : throw Refusal(Access.Create, null);
 
-    private protected Verdict CreateVerdict() => Rules(typeof(TRow)) is { } rules ? rules.Judge(Access.Create, rule => rules.Gate(rule, Current.Capture().Actor)) : new(true, null);
+    private protected bool MayCreate() => HttpContext.RequestServices.GetRequiredService<RowDecisions>().MayCreate(Access.Create, typeof(TRow));
 
     private protected async Task<TRow> BlankRowAsync()
     {

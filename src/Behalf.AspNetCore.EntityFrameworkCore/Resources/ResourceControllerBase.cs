@@ -11,7 +11,8 @@ namespace Behalf;
 public abstract partial class ResourceControllerBase<TRow> : Controller
     where TRow : class
 {
-    private protected ResourceControllerBase(DbContext db)
+    /// <summary>Takes the context that maps the entity.</summary>
+    protected ResourceControllerBase(DbContext db)
     {
         Db = db;
     }

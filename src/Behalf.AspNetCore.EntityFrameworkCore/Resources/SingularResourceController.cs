@@ -51,6 +51,6 @@ public abstract class SingularResourceController<TRow>(DbContext db) : ResourceC
     private protected sealed override object? RouteIdOf(TRow row) => null;
 
     private async Task<IActionResult> ShowOrBuildAsync(Access access) => await RowAsync() is { } row ? await ShowAsync(row, access)
-        : !await IsReachableAsync() || (access == Access.Read && CreateVerdict().Allowed == false) ? NotFound()
+        : !await IsReachableAsync() || (access == Access.Read && !MayCreate()) ? NotFound()
         : Respond(await NewRowAsync());
 }

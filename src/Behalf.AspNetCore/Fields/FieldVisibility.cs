@@ -5,7 +5,7 @@ internal sealed class FieldVisibility(PolicySet policies)
 {
     public HiddenField[] Fields { get; } =
     [
-        .. policies.All.SelectMany(policy => policy.Rules.Where(rule => rule.Kind == RuleKind.ReadableIf).Select(rule => Of(policies.Find(policy.RowType)!, rule))),
+        .. policies.Policies.SelectMany(policy => policy.Rules.Where(rule => rule.Kind == RuleKind.ReadableIf).Select(rule => Of(policies.Find(policy.RowType)!, rule))),
     ];
 
     /// <summary>The rules that bear on a field of a type, of the types above it, or of those below it.</summary>
@@ -20,6 +20,6 @@ internal sealed class FieldVisibility(PolicySet policies)
             type.Type,
             rule.Field!,
             row => Current.Require(type.Type) is var current && (current.IsSystem || type.Holds(index, current.Actor, row) == true),
-            () => Current.Require(type.Type) is { IsSystem: false } current ? type.Gate(index, current.Actor) : true);
+            () => Current.Require(type.Type) is { IsSystem: false } current ? type.FieldGate(rule.Field!, current.Actor) : true);
     }
 }
