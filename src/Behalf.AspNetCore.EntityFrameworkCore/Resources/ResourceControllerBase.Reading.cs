@@ -45,9 +45,9 @@ public abstract partial class ResourceControllerBase<TRow>
     private protected async Task<TRow?> RowAsync() => (TRow?)await Run.RecordAsync(typeof(TRow));
 
     /// <summary>A new row, unless the actor could create none, whatever its values.</summary>
-    private protected async Task<TRow> NewRowAsync() => MayCreate() ? await BlankRowAsync() : throw Refusal(Access.Create, null);
+    private protected async Task<TRow> NewRowAsync() => await BlankRowAsync() is var row && MayCreate(row) ? row : throw Refusal(Access.Create, null);
 
-    private protected bool MayCreate() => HttpContext.RequestServices.GetRequiredService<RowDecisions>().MayCreate(Access.Create, typeof(TRow));
+    private protected bool MayCreate(TRow row) => Rules(row.GetType()) is not { } rules || !CreateGate.IsShut(rules, Current.Capture().Actor);
 
     private protected async Task<TRow> BlankRowAsync()
     {

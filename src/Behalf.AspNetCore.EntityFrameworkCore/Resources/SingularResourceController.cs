@@ -51,6 +51,7 @@ public abstract class SingularResourceController<TRow>(DbContext db) : ResourceC
     private protected sealed override object? RouteIdOf(TRow row) => null;
 
     private async Task<IActionResult> ShowOrBuildAsync(Access access) => await RowAsync() is { } row ? await ShowAsync(row, access)
-        : !await IsReachableAsync() || (access == Access.Read && !MayCreate()) ? NotFound()
-        : Respond(await NewRowAsync());
+        : !await IsReachableAsync() ? NotFound()
+        : access == Access.Update ? Respond(await NewRowAsync())
+        : await BlankRowAsync() is var blank && MayCreate(blank) ? Respond(blank) : NotFound();
 }

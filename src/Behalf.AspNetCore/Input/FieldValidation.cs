@@ -24,7 +24,7 @@ internal static class FieldValidation
             ModelMetadata[] places = [.. (type.BoundConstructor?.BoundConstructorParameters ?? []).Concat(type.Properties).Where(member => member.Name == field.Last.Name)];
             foreach (ModelMetadata member in places.TakeWhile(_ => state[field.Path] is not { Errors.Count: > 0 }))
             {
-                Validator(controller).Validate(controller.ControllerContext, null, field.Path, field.Get(model), member, owner);
+                Validator(controller).Validate(controller.ControllerContext, null, field.Path, field.Get(model), member, member.ContainerType is null ? null : owner);
             }
         }
 

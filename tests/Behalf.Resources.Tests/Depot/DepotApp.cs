@@ -80,7 +80,7 @@ public sealed class DepotApp : IAsyncDisposable
             .TrustOrigins("https://app.example.com");
         builder.Services.AddDbContext<DepotDb>((services, options) =>
             (postgres is null ? options.UseSqlite($"Data Source={Path.Combine(_folder, "depot.db")};Pooling=False") : options.UseNpgsql(postgres, server => server.EnableRetryOnFailure()))
-            .UseLazyLoadingProxies(proxies => proxies.IgnoreNonVirtualNavigations()).UseBehalf(services)
+            .UseBehalf(services)
             .ConfigureWarnings(warnings => warnings.Ignore(CoreEventId.ManyServiceProvidersCreatedWarning))
             .LogTo(sql => Commands.Enqueue((Current.Key?.User, sql)), [RelationalEventId.CommandExecuted]));
         builder.Services.AddSingleton<RoutePlanner>().AddSingleton<Barriers>().AddOpenApi();

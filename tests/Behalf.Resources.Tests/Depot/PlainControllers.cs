@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Authorization;
 
 namespace Behalf.Resources.Tests;
@@ -11,15 +12,14 @@ public sealed class PlainController(DepotDb db) : Controller
     public async Task<IActionResult> Get(int id, string way)
     {
         Delivery row = await db.Deliveries.Include(d => d.Notes).SingleAsync(d => d.Id == id);
-        Delivery copy = Unproxied(row);
         return way switch
         {
-            "ok" => Ok(copy),
-            "json" => Json(copy),
-            "own-options" => Json(copy, new JsonSerializerOptions(JsonSerializerDefaults.Web)),
-            "wrapped" => Ok(new { groups = new Dictionary<string, object> { ["all"] = new[] { copy } } }),
-            "boxed" => Ok(new Box { Content = copy }),
-            "proxy" => Ok(row),
+            "ok" => Ok(row),
+            "json" => Json(row),
+            "own-options" => Json(row, new JsonSerializerOptions { ReferenceHandler = ReferenceHandler.Preserve }),
+            "wrapped" => Ok(new { groups = new Dictionary<string, object> { ["all"] = new[] { row } } }),
+            "boxed" => Ok(new Box { Content = row }),
+            "proxy" => Ok(ProxyOf(row)),
             "harmless" => Ok(new Box { Content = "text" }),
             _ => this.RespondWith(row),
         };
@@ -32,15 +32,13 @@ public sealed class PlainController(DepotDb db) : Controller
     [IgnoreAntiforgeryToken]
     public IActionResult Hook() => NoContent();
 
-    private static Delivery Unproxied(Delivery row) => new()
+    private Delivery ProxyOf(Delivery row)
     {
-        Id = row.Id,
-        Destination = row.Destination,
-        Address = row.Address,
-        Cost = row.Cost,
-        Tip = row.Tip,
-        Notes = [.. row.Notes.Select(note => new Note { Text = note.Text, Internal = note.Internal })],
-    };
+        var lazy = new DepotDb(new DbContextOptionsBuilder<DepotDb>().UseSqlite().UseLazyLoadingProxies().Options);
+        Response.RegisterForDispose(lazy);
+        lazy.ChangeTracker.LazyLoadingEnabled = false;
+        return lazy.CreateProxy<Delivery>(proxy => (proxy.Destination, proxy.Address, proxy.Cost, proxy.Tip, proxy.Notes) = (row.Destination, row.Address, row.Cost, row.Tip, row.Notes));
+    }
 }
 
 public sealed class Box

@@ -48,7 +48,7 @@ public sealed class ComplaintPolicy : Policy<Member, Complaint>
 {
     public ComplaintPolicy()
     {
-        AllowAnyone(Access.Create, c => true);
+        AllowAnyone(Access.Create, c => c.Text != "");
         Allow(Access.Read, (me, c) => me.Role == Role.Dispatcher);
     }
 }

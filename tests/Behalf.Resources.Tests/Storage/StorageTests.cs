@@ -73,7 +73,7 @@ public abstract class StorageTests(DepotApps apps, bool postgres) : DepotTest(ap
     public async Task A_broken_constraint_gets_409()
     {
         int id = Add(new() { Destination = "Hull", Notes = [new()] });
-        string complaint = $$"""{ "code": "taken{{Firm}}" }""";
+        string complaint = $$"""{ "text": "Late", "code": "taken{{Firm}}" }""";
 
         (await Dispatcher.SendAsync("DELETE", $"/deliveries/{id}", null)).Is(Conflict);
         (await Dispatcher.PostAsync("/complaints", complaint)).Is(Created);
