@@ -2,6 +2,8 @@ using System.Linq.Expressions;
 using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf;
 
@@ -26,4 +28,16 @@ internal sealed class ListField
     public Expression Value { get; }
 
     public List<(Expression Owner, string Path)> Reads { get; }
+
+    /// <summary>The field's column, if it is the entity's own.</summary>
+    public IProperty? ColumnIn(IEntityType entity) => Array.Find(StoredField.Of(entity), stored => stored.Path == Path)?.Property;
+
+    public void EnsureComparable(IEntityType entity)
+    {
+        if (TextValues.Plain(Value.Type) == typeof(DateTimeOffset) && ColumnIn(entity)?.GetRelationalTypeMapping() is { Converter: null, StoreType: "TEXT" })
+        {
+            throw new InvalidOperationException(
+                $"SQLite cannot compare {entity.ShortName()}.{Path}, because it stores a DateTimeOffset as text. Use a UTC DateTime, or convert the column to a number.");
+        }
+    }
 }

@@ -37,7 +37,6 @@ internal sealed record ListFilter(string Name, FilterKind Kind, ListField[] Fiel
 
     private static BinaryExpression Compare(ExpressionType test, Expression field, object value) =>
         value is string ? MakeBinary(test, Call(typeof(string), nameof(string.Compare), null, field, Sql.Value(value, field.Type)), Constant(0))
-        : value is Enum ? MakeBinary(test, Convert(field, typeof(long?)), Convert(Sql.Value(value, field.Type), typeof(long?)))
         : MakeBinary(test, field, Sql.Value(value, field.Type));
 
     private static object? NextDay(object value) => value switch

@@ -4,12 +4,12 @@ using Microsoft.EntityFrameworkCore.Metadata;
 namespace Behalf;
 
 /// <summary>Sorts a list as asked, or by its default, and last by its key, so that no row is on two pages.</summary>
-internal sealed class ListOrder<TRow>(ListPlan<TRow> plan, QueryValues query, ReadableRows<TRow> readable)
+internal sealed class ListOrder<TRow>(ListPlan<TRow> plan, IEntityType entity, QueryValues query, ReadableRows<TRow> readable)
     where TRow : class
 {
     private bool _begun;
 
-    public IQueryable<TRow> Apply(IQueryable<TRow> rows, IEntityType entity)
+    public IQueryable<TRow> Apply(IQueryable<TRow> rows)
     {
         string[] terms = query.Texts(ListPlan<TRow>.Sort, splitAtCommas: true);
         if (terms.Length == 0 && plan.DefaultSort?.Invoke(rows) is { } byDefault && readable.For(rows, byDefault) == ReadableRows<TRow>.All)
@@ -36,6 +36,7 @@ internal sealed class ListOrder<TRow>(ListPlan<TRow> plan, QueryValues query, Re
             return rows;
         }
 
+        field.EnsureComparable(entity);
         if (test == ReadableRows<TRow>.All)
         {
             return Then(rows, field.Value, term[0] == '-');

@@ -20,7 +20,7 @@ internal sealed class ListQuery<TRow>(ControllerBase controller, ListPlan<TRow> 
     public async Task<Listing<TRow>> RunAsync(CancellationToken cancellationToken)
     {
         IQueryable<TRow> rows = _query.Texts(ListPlan<TRow>.Scope, splitAtCommas: true).Aggregate(plan.Filters.Values.Aggregate(source, Filter), Scope);
-        IQueryable<TRow> sorted = new ListOrder<TRow>(plan, _query, _readable).Apply(rows, _entity);
+        IQueryable<TRow> sorted = new ListOrder<TRow>(plan, _entity, _query, _readable).Apply(rows);
         int size = (int?)_query.Number(ListPlan<TRow>.Size, plan.MaxPageSize) ?? plan.PageSize;
         int page = (int?)_query.Number(ListPlan<TRow>.Page, int.MaxValue / size) ?? 1;
         if (controller.ModelState.ErrorCount > 0)
@@ -56,7 +56,8 @@ internal sealed class ListQuery<TRow>(ControllerBase controller, ListPlan<TRow> 
             return rows;
         }
 
-        IProperty? column = StoredField.Of(_entity).FirstOrDefault(field => field.Path == filter.Fields[0].Path)?.Property;
+        filter.Fields[0].EnsureComparable(_entity);
+        IProperty? column = filter.Fields[0].ColumnIn(_entity);
         object[] values = [.. _query.Parse(filter.Name, texts, filter.ValueType, many).Select(value => StoredValues.Fit(value, column))];
         bool isDay = texts[0].Length == "2026-01-31".Length;
         return values.Length == 0 ? rows

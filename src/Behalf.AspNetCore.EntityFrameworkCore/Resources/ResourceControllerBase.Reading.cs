@@ -45,7 +45,7 @@ public abstract partial class ResourceControllerBase<TRow>
     private protected async Task<TRow?> RowAsync() => (TRow?)await Run.RecordAsync(typeof(TRow));
 
     /// <summary>A new row, unless the actor could create none, whatever its values.</summary>
-    private protected async Task<TRow> NewRowAsync() => await BlankRowAsync() is var row && MayCreate(row) ? row : throw Refusal(Access.Create, null);
+    private protected async Task<TRow> NewRowAsync() => await BlankRowAsync() is var row && MayCreate(row) ? row : throw Refusal(Access.Create, row);
 
     private protected bool MayCreate(TRow row) => Rules(row.GetType()) is not { } rules || !CreateGate.IsShut(rules, Current.Capture().Actor);
 
@@ -68,12 +68,14 @@ public abstract partial class ResourceControllerBase<TRow>
             await AuthorizeAsync(access, row);
         }
 
-        string version = Version.Of(row);
-        HttpContext.Items[typeof(RowVersion)] = version;
         IActionResult result = Respond(row);
         if (result is DataResult { StatusCode: < 300 })
         {
-            Response.Headers.ETag = $"\"{version}\"";
+            Response.Headers.ETag = $"\"{Version.ForTag(row)}\"";
+        }
+        else
+        {
+            HttpContext.Items[typeof(RowVersion)] = Version.ForForm(row);
         }
 
         return result;
@@ -100,12 +102,17 @@ public abstract partial class ResourceControllerBase<TRow>
     {
         if (!await Db.CanAsync(access, row, HttpContext.RequestAborted))
         {
-            throw Refusal(access, Rules(row.GetType()) is { } rules ? rules.Judge(access, rule => rules.Holds(rule, Current.Capture().Actor, row)).Rule : null);
+            throw Refusal(access, row);
         }
     }
 
     private TypeRules? Rules(Type type) => Current.Require(type).IsSystem ? null : HttpContext.RequestServices.GetRequiredService<PolicySet>().Find(type);
 
-    private AccessDeniedException Refusal(Access access, Rule? rule) =>
-        HttpContext.RequestServices.GetRequiredService<ActorTelemetry>().Refused(new AccessDeniedException(typeof(TRow), access, null, rule, isHidden: false));
+    private AccessDeniedException Refusal(Access access, object row)
+    {
+        TypeRules rules = Rules(row.GetType())!;
+        Func<int, bool?> holds = rule => rules.Holds(rule, Current.Capture().Actor, row, creating: access == Access.Create);
+        return HttpContext.RequestServices.GetRequiredService<ActorTelemetry>().Refused(
+            new AccessDeniedException(rules.Type, access, null, rules.Judge(access, holds).Rule, isHidden: false) { Decision = rules.Explain(access, holds) });
+    }
 }

@@ -49,7 +49,7 @@ public abstract partial class ResourceControllerBase<TRow>
     private async Task<int?> TryWriteAsync(ResourceChange<TRow> change)
     {
         change.ExpectedVersions = await Version.ExpectedAsync();
-        bool isStale = change.ExpectedVersions is { } expected && (change.Access == Access.Create || !expected.Contains(Version.Of(change.Row)));
+        bool isStale = change.ExpectedVersions is { } expected && (change.Access == Access.Create || !Version.Matches(change.Row, expected));
         int conflict = Request.Headers.IfMatch.Count > 0 ? StatusCodes.Status412PreconditionFailed : StatusCodes.Status409Conflict;
         if (change.Access != Access.Delete)
         {
@@ -100,7 +100,7 @@ public abstract partial class ResourceControllerBase<TRow>
 
         // Only a user who has been told of a conflict may save over the other's change.
         bool wasTold = ModelState[""]?.Errors.Any(error => error.ErrorMessage == RowVersion.Conflict) == true;
-        HttpContext.Items[typeof(RowVersion)] = change.Access == Access.Create ? null : !wasTold && change.ExpectedVersions is [var sent] ? sent : Version.Of(row);
+        HttpContext.Items[typeof(RowVersion)] = change.Access == Access.Create ? null : !wasTold && change.ExpectedVersions is [var sent] ? sent : Version.ForForm(row);
         HttpContext.Features.Set(outcome);
         return Respond(row);
     }

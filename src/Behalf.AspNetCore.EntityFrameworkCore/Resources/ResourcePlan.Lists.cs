@@ -18,9 +18,9 @@ public sealed partial class ResourcePlan<TRow>
     /// <summary>Offers <c>?costFrom=10&amp;costTo=20</c>. Both ends are included, and either may be absent.</summary>
     public ResourcePlan<TRow> FilterByRange<TValue>(Expression<Func<TRow, TValue>> field, string? name = null)
     {
-        if (TextValues.Plain(typeof(TValue)) is { IsEnum: false } type && type != typeof(string) && (type == typeof(bool) || !(type.IsPrimitive || type.GetMethod("op_LessThan") is not null)))
+        if (TextValues.Plain(typeof(TValue)) is var type && type != typeof(string) && (type == typeof(bool) || !(type.IsPrimitive || type.GetMethod("op_LessThan") is not null)))
         {
-            _plan.Report($"'{field}' is a {type.Name}, which has no order and so no range. Use FilterBy.");
+            _plan.Report($"'{field}' is a {type.Name}, which has no order and so no range. Use FilterBy or FilterByAnyOf.");
         }
 
         return Filter(FilterKind.From, field, name, "From").Filter(FilterKind.To, field, name, "To");

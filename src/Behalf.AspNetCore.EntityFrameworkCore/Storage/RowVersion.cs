@@ -16,16 +16,13 @@ internal sealed class RowVersion(DbContext db, HttpContext http, InputList input
     public const string FormField = "_version";
     public const string Conflict = "Someone else changed this while you were working on it. Look at it again, then send your change once more.";
 
-    public string Of(object row)
-    {
-        FieldVisibility visibility = http.RequestServices.GetRequiredService<FieldVisibility>();
-        JsonSerializerOptions json = http.RequestServices.GetRequiredService<ShapedJson>().Plain;
-        IEntityType entity = db.Model.FindRuntimeEntityType(row.GetType())!;
-        IEnumerable<string?> values = StoredField.Of(entity)
-            .Where(field => visibility.CanRead(row, field.Path) && (JsonNames.Along(json, entity.ClrType, field.Path) is not null || input.Fields.Any(open => open.Path == field.Path)))
-            .Select(field => HistoryText.Of(field.Property, field.ValueIn(row)));
-        return $"1.{Base64Url.EncodeToString(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(values)).AsSpan(0, 15))}";
-    }
+    /// <summary>The version for an ETag. It covers every value that JSON can show.</summary>
+    public string ForTag(object row) => Hash(row, everything: true);
+
+    /// <summary>The version for a form. It covers what a form can overwrite, so that a job that fills in other fields causes no conflict.</summary>
+    public string ForForm(object row) => Hash(row, everything: input.Apply is not null);
+
+    public bool Matches(object row, string[] expected) => expected.Contains(http.Request.Headers.IfMatch.Count > 0 ? ForTag(row) : ForForm(row));
 
     /// <summary>The versions of which the client expects one, from <c>If-Match</c> or from its form. Null if it expects none in particular.</summary>
     public async Task<string[]?> ExpectedAsync()
@@ -57,7 +54,7 @@ internal sealed class RowVersion(DbContext db, HttpContext http, InputList input
             await RowLocks.TakeAsync(db, entry.Metadata, [new(key, values)], async: true, cancellationToken);
 
             // After a commit that failed, the context believes that it has saved. A retry would write nothing and report success.
-            if (written || await stored.SingleOrDefaultAsync(cancellationToken) is not { } now || !expected.Contains(Of(now)))
+            if (written || await stored.SingleOrDefaultAsync(cancellationToken) is not { } now || !Matches(now, expected))
             {
                 throw new DbUpdateConcurrencyException(Conflict);
             }
@@ -66,5 +63,17 @@ internal sealed class RowVersion(DbContext db, HttpContext http, InputList input
             written = true;
             return count;
         }
+    }
+
+    private string Hash(object row, bool everything)
+    {
+        FieldVisibility visibility = http.RequestServices.GetRequiredService<FieldVisibility>();
+        JsonSerializerOptions json = http.RequestServices.GetRequiredService<ShapedJson>().Plain;
+        IEntityType entity = db.Model.FindRuntimeEntityType(row.GetType())!;
+        IEnumerable<string?> values = StoredField.Of(entity)
+            .Where(field => input.Fields.Any(open => open.Path == field.Path) || (everything && JsonNames.Along(json, entity.ClrType, field.Path) is not null))
+            .Where(field => visibility.CanRead(row, field.Path))
+            .Select(field => HistoryText.Of(field.Property, field.ValueIn(row)));
+        return $"1.{Base64Url.EncodeToString(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(values)).AsSpan(0, 15))}";
     }
 }

@@ -8,6 +8,8 @@ namespace Behalf;
 /// <summary>Turns one action's model into its response.</summary>
 internal sealed class Responder(ControllerBase controller, object? model, ResponseSettings settings)
 {
+    private const int MaxFlashLength = 500;
+
     private readonly HttpContext _http = controller.HttpContext;
     private readonly WriteOutcome? _write = controller.Request.IsWrite() ? WriteOutcome.Of(controller) : null;
 
@@ -66,7 +68,8 @@ internal sealed class Responder(ControllerBase controller, object? model, Respon
         {
             if (views is not null && settings.Flash?.Invoke(model) is { } message)
             {
-                pages.TempData[BehalfResponseExtensions.FlashKey] = message;
+                // It travels in a cookie, and a server refuses every request whose cookies are too large.
+                pages.TempData[BehalfResponseExtensions.FlashKey] = PlainText.Line(message, MaxFlashLength);
             }
 
             return new SeeOtherResult(Locations.After(controller, settings, model, _write) ?? $"{_http.Request.PathBase}/");

@@ -75,7 +75,8 @@ public sealed class DepotApp : IAsyncDisposable
         builder.WebHost.UseUrls("http://127.0.0.1:0");
         builder.Logging.ClearProviders();
         builder.Services.AddBehalf<Member>().AddWeb().AddResolver<MemberResolver>()
-            .AddPolicy<DeliveryPolicy>().AddPolicy<SecretDeliveryPolicy>().AddPolicy<NotePolicy>().AddPolicy<SettingsPolicy>().AddPolicy<ComplaintPolicy>()
+            .AddPolicy<DeliveryPolicy>().AddPolicy<SecretDeliveryPolicy>().AddPolicy<NotePolicy>().AddPolicy<SettingsPolicy>()
+            .AddPolicy<ComplaintPolicy>().AddPolicy<VanPolicy>()
             .ConfigureResponses(responses => responses.Omit<Delivery>(d => d.Driver).Add<Delivery>("level", d => "app"))
             .TrustOrigins("https://app.example.com");
         builder.Services.AddDbContext<DepotDb>((services, options) =>

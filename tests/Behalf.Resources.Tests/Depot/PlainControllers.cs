@@ -19,6 +19,7 @@ public sealed class PlainController(DepotDb db) : Controller
             "own-options" => Json(row, new JsonSerializerOptions { ReferenceHandler = ReferenceHandler.Preserve }),
             "wrapped" => Ok(new { groups = new Dictionary<string, object> { ["all"] = new[] { row } } }),
             "boxed" => Ok(new Box { Content = row }),
+            "lazy" => Ok(Enumerable.Range(0, 1).Where(_ => true).Select(_ => new Box { Content = row })),
             "proxy" => Ok(ProxyOf(row)),
             "harmless" => Ok(new Box { Content = "text" }),
             _ => this.RespondWith(row),

@@ -63,12 +63,12 @@ public sealed class HiddenFieldTests(DepotApps apps) : DepotTest(apps)
         using Client client = await Client.SignInAsync(app, "Dispatcher-1");
         JsonNode id = (await client.PostAsync("/deliveries", """{ "destination": "Hull" }""")).Is(Created).Json["id"]!;
 
-        foreach (string way in new[] { "ok", "json", "wrapped", "boxed" })
+        foreach (string way in new[] { "ok", "json", "wrapped", "boxed", "lazy" })
         {
             (await client.GetAsync($"/plain/{id}/{way}")).Is(InternalServerError);
         }
 
-        Assert.All(app.Failures, failure => Assert.StartsWith("OtherSerializer would write Delivery without applying ReadableIf rules.", failure.Message, StringComparison.Ordinal));
+        Assert.All(app.Failures, failure => Assert.Matches("^OtherSerializer would write .* without applying ReadableIf rules", failure.Message));
         Assert.Equal("Box", (await client.GetAsync($"/plain/{id}/harmless")).Is(OK).Text);
     }
 

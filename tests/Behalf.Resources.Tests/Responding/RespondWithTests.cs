@@ -81,6 +81,14 @@ public sealed class RespondWithTests(DepotApps apps) : DepotTest(apps)
         Assert.Equal("New", (await Dispatcher.SubmitAsync("/orders", "destination=")).Is(UnprocessableEntity).Page.QuerySelector("h1")!.TextContent);
     }
 
+    [Fact]
+    public async Task A_flash_is_cut_to_what_a_cookie_can_hold()
+    {
+        string location = (await Dispatcher.SubmitAsync($"/deliveries/{Add(new() { Destination = new('x', 100_000) })}", "Remark=long")).Is(SeeOther).Location!;
+
+        Assert.Equal(500, (await FlashAsync(location)).Length);
+    }
+
     [Theory]
     [InlineData("/board?q=é#top", "/board?q=%C3%A9#top")]
     [InlineData("~/board", "/board")]

@@ -70,6 +70,22 @@ public abstract class StorageTests(DepotApps apps, bool postgres) : DepotTest(ap
     }
 
     [Fact]
+    public async Task A_change_to_a_field_that_no_form_can_set_makes_an_etag_stale_and_not_a_form()
+    {
+        int id = AddOne();
+        string path = $"/deliveries/{id}";
+        (string? version, string ifMatch) = ((await Dispatcher.GetAsync($"{path}/edit", Client.Html)).Input("_version"), await IfMatchAsync(Dispatcher, path));
+        App.AsSystem(db =>
+        {
+            db.Deliveries.Find(id)!.Driver = "someone";
+            return db.SaveChanges();
+        });
+
+        (await Dispatcher.PatchAsync(path, "{}", ifMatch)).Is(PreconditionFailed);
+        (await Dispatcher.SubmitAsync(path, $"Destination=York&_version={version}")).Is(SeeOther);
+    }
+
+    [Fact]
     public async Task A_broken_constraint_gets_409()
     {
         int id = Add(new() { Destination = "Hull", Notes = [new()] });
