@@ -2,31 +2,58 @@ namespace Dispatch;
 
 public static class Seed
 {
-    public static IReadOnlyList<string> Users { get; } = ["dispatcher-north", "driver-north", "dispatcher-south", "owner-both"];
+    public const int FirstFreeId = 101;
 
-    public static async Task RunAsync(IServiceProvider services)
+    private const int North = 1;
+    private const int South = 2;
+    private const int NorthDriver = 2;
+
+    private static readonly string[] Streets = ["Station Road", "Church Lane", "Market Place", "Bridge Street", "Orchard Close", "Foundry Way", "Abbey Walk"];
+    private static readonly string[] NorthTowns = ["Harrogate", "Whitby", "Ripon", "Skipton", "Hexham"];
+    private static readonly string[] SouthTowns = ["Lewes", "Hastings", "Rye", "Arundel"];
+
+    public static async Task FillAsync(AppDb db)
     {
-        using IDisposable system = Current.AsSystem("seeding the demo");
-        await using AsyncServiceScope scope = services.CreateAsyncScope();
-        AppDb db = scope.ServiceProvider.GetRequiredService<AppDb>();
-        await db.Database.MigrateAsync();
         if (await db.Memberships.AnyAsync())
         {
             return;
         }
 
         db.Memberships.AddRange(
-            new() { Id = 1, User = "dispatcher-north", Profile = "north", FirmId = 1, Role = Role.Dispatcher },
-            new() { Id = 2, User = "driver-north", Profile = "north", FirmId = 1, Role = Role.Driver },
-            new() { Id = 3, User = "dispatcher-south", Profile = "south", FirmId = 2, Role = Role.Dispatcher },
-            new() { Id = 4, User = "owner-both", Profile = "north", FirmId = 1, Role = Role.Owner },
-            new() { Id = 5, User = "owner-both", Profile = "south", FirmId = 2, Role = Role.Owner });
+            new() { Id = 1, User = "dispatcher-north", Profile = "north", FirmId = North, Role = Role.Dispatcher },
+            new() { Id = NorthDriver, User = "driver-north", Profile = "north", FirmId = North, Role = Role.Driver },
+            new() { Id = 3, User = "dispatcher-south", Profile = "south", FirmId = South, Role = Role.Dispatcher },
+            new() { Id = 4, User = "owner-both", Profile = "north", FirmId = North, Role = Role.Owner },
+            new() { Id = 5, User = "owner-both", Profile = "south", FirmId = South, Role = Role.Owner });
         db.Deliveries.AddRange(
-            new() { Id = 1, FirmId = 1, DriverId = 2, Destination = "4 Mill Lane, Leeds", Cost = 18 },
-            new() { Id = 2, FirmId = 1, Destination = "22 Quay Street, York", Cost = 24 },
-            new() { Id = 3, FirmId = 1, DriverId = 2, Destination = "9 Castle Row, Durham", Cost = 31, Status = Status.Delivered },
-            new() { Id = 4, FirmId = 2, Destination = "7 Harbour Road, Dover", Cost = 27 },
-            new() { Id = 5, FirmId = 2, Destination = "15 Pier Walk, Brighton", Cost = 21 });
+            Planned(1, North, "4 Mill Lane, Leeds", 18, NorthDriver),
+            Planned(2, North, "22 Quay Street, York", 24),
+            Planned(3, North, "9 Castle Row, Durham", 31, NorthDriver, Status.Delivered),
+            Planned(4, South, "7 Harbour Road, Dover", 27),
+            Planned(5, South, "15 Pier Walk, Brighton", 21));
+        db.Deliveries.AddRange(Enumerable.Range(6, 30).Select(id => Filler(id, North, NorthTowns, id % 3 == 0 ? NorthDriver : null)));
+        db.Deliveries.AddRange(Enumerable.Range(36, 10).Select(id => Filler(id, South, SouthTowns, null)));
+        db.Notes.Add(new() { DeliveryId = 1, Author = "dispatcher-north", Text = "Ring at the side gate. The front bell is broken." });
         await db.SaveChangesAsync();
+    }
+
+    private static Delivery Filler(int id, int firmId, string[] towns, int? driverId) => Planned(
+        id, firmId, $"{id * 7 % 90 + 1} {Streets[id % Streets.Length]}, {towns[id % towns.Length]}", 12 + (id * 37 % 160 / 4m), driverId, id % 4 == 0 ? Status.Delivered : Status.Open);
+
+    private static Delivery Planned(int id, int firmId, string destination, decimal cost, int? driverId = null, Status status = Status.Open)
+    {
+        Address address = Planning.AddressOf(destination);
+        return new()
+        {
+            Id = id,
+            FirmId = firmId,
+            DriverId = driverId,
+            TrackingCode = Parcel.NewCode(),
+            Destination = destination,
+            Address = address,
+            Route = Planning.RouteTo(address),
+            Cost = cost,
+            Status = status,
+        };
     }
 }

@@ -1,67 +1,67 @@
-using System.ComponentModel.DataAnnotations;
-using Hangfire;
-using Microsoft.AspNetCore.Mvc;
+using Microsoft.AspNetCore.Mvc.Rendering;
 
 namespace Dispatch;
 
 [Route("deliveries")]
-public sealed class DeliveriesController(AppDb db, IPolicies policies, IBackgroundJobClient jobs) : Controller
+public sealed class DeliveriesController(AppDb db, DeliveryJobs jobs) : ResourceController<Delivery, int>(db), IDeclares<DeliveriesController>
 {
-    [HttpGet]
-    public async Task<IActionResult> Index([Range(1, 1_000_000)] int page = 1, [Range(1, 100)] int pageSize = 50)
+    public static void Declare(ControllerPlan<DeliveriesController> plan)
     {
-        if (!ModelState.IsValid)
-        {
-            return ValidationProblem();
-        }
+        // begin-snippet: sample-deliveries-resource
+        plan.Resource<Delivery>()
+            .Permit(d => d.Destination, d => d.DriverId)
+            .Search(d => d.Destination)
+            .FilterBy(d => d.DriverId).FilterByAnyOf(d => d.Status).FilterByRange(d => d.Cost).FilterByContains(d => d.Route)
+            .Scope("unassigned", rows => rows.Where(d => d.DriverId == null))
+            .Scope<Member>("mine", (me, rows) => rows.Where(d => d.DriverId == me.Id))
+            .SortBy(d => d.Id, d => d.Destination, d => d.Status, d => d.Cost, d => d.UpdatedAt)
+            .DefaultSort<Member>((me, rows) => me.Role == Role.Driver ? rows.OrderBy(d => d.Status) : rows.OrderBy(d => d.Id))
+            .PageSize(20, max: 100);
+        // end-snippet
 
-        List<Delivery> rows = await db.Deliveries.OrderBy(d => d.Id).Skip((page - 1) * pageSize).Take(pageSize).ToListAsync();
-        return Respond(new Listing<DeliveryView>([.. rows.Select(d => DeliveryView.Of(d, policies))], await db.Deliveries.CountAsync()));
+        plan.Actions(DeliveryPolicy.Complete).Add(nameof(Complete));
+        plan.Grant(Access.All | DeliveryPolicy.Complete).ByPolicy<Delivery>();
+
+        plan.Title(nameof(Index), "Deliveries");
+        plan.Title(nameof(New), "New delivery").Under(nameof(Index));
+        plan.Title<Delivery>(nameof(Show), d => $"Delivery {d.Id}").Under(nameof(Index));
+        plan.Title(nameof(Edit), "Edit").Under(nameof(Show));
+        plan.Title(nameof(History), "History").Under(nameof(Show));
+
+        plan.BeforeRender(c => c.LoadDriversAsync()).Except(nameof(Show), nameof(History));
+        plan.BeforeRender(c => c.LoadActivityAsync()).Only(nameof(Show));
+
+        plan.Responses.Omit<Delivery>(d => d.Driver, d => d.PlannedById).Add<Delivery>("trackingPath", d => "/track/" + d.TrackingCode);
+        plan.ResponsesOf(nameof(Create)).Flash("Delivery created.");
+        plan.ResponsesOf(nameof(Update)).Flash("Delivery saved.");
+        plan.ResponsesOf(nameof(Complete)).Flash("Marked as delivered.");
+        plan.ResponsesOf(nameof(Destroy)).Flash<Delivery>(d => $"Delivery {d.Id} deleted.");
     }
 
-    [HttpGet("{id:int}")]
-    public async Task<IActionResult> Show(int id) =>
-        await db.Deliveries.FindAsync(id) is { } delivery ? Respond(DeliveryView.Of(delivery, policies)) : NotFound();
-
-    [HttpGet("{id:int}/history")]
-    public async Task<IActionResult> History(int id) => await db.Deliveries.FindAsync(id) is { } delivery
-        ? Respond(new Listing<HistoryEntry>(await db.HistoryOfAsync(delivery)))
-        : NotFound();
-
-    [HttpPatch("{id:int}")]
-    [SameOrigin]
-    public Task<IActionResult> Patch(int id, [FromBody] DeliveryInput input) => UpdateAsync(id, input, NoContent(), _ => ValidationProblem());
-
-    [HttpPost("{id:int}")]
-    [ValidateAntiForgeryToken]
-    public Task<IActionResult> Update(int id, [FromForm] DeliveryInput input) => UpdateAsync(id, input, RedirectToAction(nameof(Show), new { id }), delivery =>
+    [HttpPost("{id}/complete")]
+    public async Task<IActionResult> Complete()
     {
-        Response.StatusCode = StatusCodes.Status422UnprocessableEntity;
-        return View(nameof(Show), DeliveryView.Of(delivery, policies));
-    });
-
-    private async Task<IActionResult> UpdateAsync(int id, DeliveryInput input, IActionResult done, Func<Delivery, IActionResult> invalid)
-    {
-        if (await db.Deliveries.FindAsync(id) is not { } delivery)
-        {
-            return NotFound();
-        }
-
-        policies.Authorize(Access.Update, delivery);
-        if (!ModelState.IsValid)
-        {
-            return invalid(delivery);
-        }
-
-        delivery.Destination = input.Destination;
-        await db.SaveChangesAsync();
-        jobs.Enqueue<DeliveryJobs>(job => job.LookUpAddress(id));
-        return done;
+        Delivery delivery = HttpContext.Record<Delivery>();
+        delivery.Status = Status.Delivered;
+        await Db.SaveChangesAsync();
+        return this.RespondWith(delivery);
     }
 
-    private IActionResult Respond(object model)
+    protected override IQueryable<Delivery> Query() => base.Query().Include(d => d.Driver);
+
+    // A driver's jobs stop when the delivery is taken from them, so whoever reassigns it takes over the planning.
+    protected override Task SaveAsync(ResourceChange<Delivery> change) =>
+        change.Changed(d => d.Destination) || (change.Changed(d => d.DriverId) && change.Row.NextStep is not null)
+            ? jobs.SaveAndStartAsync(change.Row, () => base.SaveAsync(change))
+            : base.SaveAsync(change);
+
+    private async Task LoadDriversAsync() => ViewData["Drivers"] = new SelectList(
+        await Db.Set<Membership>().Where(m => m.Role == Role.Driver).OrderBy(m => m.User).ToListAsync(), nameof(Membership.Id), nameof(Membership.User));
+
+    private async Task LoadActivityAsync()
     {
-        Response.Headers.Vary = "Accept";
-        return Request.WantsHtml() ? View(model) : Json(model);
+        Delivery delivery = HttpContext.Record<Delivery>();
+        ViewData["History"] = await Db.HistoryOfAsync(delivery, pageSize: 8);
+        ViewData["Notes"] = await Db.Set<Note>().Where(note => note.DeliveryId == delivery.Id).OrderByDescending(note => note.Id).Take(3).ToListAsync();
     }
 }

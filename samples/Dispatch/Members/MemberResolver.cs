@@ -2,10 +2,24 @@ namespace Dispatch;
 
 public sealed class MemberResolver(AppDb db) : IActorResolver<Member>
 {
-    // The key that comes back names the profile, so that a job runs in the firm where it began.
-    public async ValueTask<Member?> ResolveAsync(ActorKey key, CancellationToken ct) => await db.Memberships
-        .Where(membership => membership.User == key.User && (key.Profile == null || membership.Profile == key.Profile))
-        .OrderBy(membership => membership.Id)
-        .Select(membership => new Member(new ActorKey(membership.User, membership.Profile, null), membership.Id, membership.FirmId, membership.Role))
-        .FirstOrDefaultAsync(ct);
+    public async ValueTask<Member?> ResolveAsync(ActorKey key, CancellationToken ct)
+    {
+        var profiles = await db.Memberships.AsNoTracking()
+            .Where(membership => membership.User == key.User)
+            .OrderBy(membership => membership.Id)
+            .LeftJoin(db.Settings, membership => membership.Id, settings => settings.MemberId, (membership, settings) => new { Membership = membership, Settings = settings })
+            .ToListAsync(ct);
+        if (profiles.Find(profile => key.Profile is null || profile.Membership.Profile == key.Profile) is not { Membership: var chosen, Settings: var own })
+        {
+            return null;
+        }
+
+        // The key that goes back names the profile, so that a job runs in the firm where it began.
+        return new Member(new ActorKey(chosen.User, chosen.Profile), chosen.Id, chosen.FirmId, chosen.Role)
+        {
+            Name = string.IsNullOrWhiteSpace(own?.DisplayName) ? chosen.User : own.DisplayName,
+            TimeZone = own?.FindTimeZone() ?? TimeZoneInfo.Utc,
+            Profiles = [.. profiles.Select(profile => profile.Membership.Profile)],
+        };
+    }
 }

@@ -4,19 +4,12 @@ namespace Dispatch;
 
 public static class SessionCookie
 {
-    public static bool WantsHtml(this HttpRequest request) => request.GetTypedHeaders().Accept.Any(type => type.MediaType == "text/html");
-
-    public static void Configure(CookieAuthenticationOptions cookie) => cookie.Events.OnRedirectToLogin = context =>
+    /// <summary>Sends a browser to the sign-in page, and gives a program a plain status.</summary>
+    public static void Configure(CookieAuthenticationOptions cookie)
     {
-        if (context.Request.WantsHtml())
-        {
-            context.Response.Redirect("/session");
-        }
-        else
-        {
-            context.Response.StatusCode = StatusCodes.Status401Unauthorized;
-        }
-
-        return Task.CompletedTask;
-    };
+        cookie.Events.OnRedirectToLogin = context => context.Request.WantsHtml()
+            ? Results.Redirect("/session").ExecuteAsync(context.HttpContext)
+            : Results.Unauthorized().ExecuteAsync(context.HttpContext);
+        cookie.Events.OnRedirectToAccessDenied = context => Results.StatusCode(StatusCodes.Status403Forbidden).ExecuteAsync(context.HttpContext);
+    }
 }

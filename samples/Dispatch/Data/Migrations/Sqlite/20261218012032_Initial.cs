@@ -3,7 +3,7 @@ using Microsoft.EntityFrameworkCore.Migrations;
 
 #nullable disable
 
-namespace Dispatch.Data.Migrations
+namespace Dispatch.Data.Migrations.Sqlite
 {
     /// <inheritdoc />
     public partial class Initial : Migration

@@ -9,9 +9,9 @@ using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 
 #nullable disable
 
-namespace Dispatch.Data.Migrations
+namespace Dispatch.Data.Migrations.Sqlite
 {
-    [DbContext(typeof(AppDb))]
+    [DbContext(typeof(SqliteDb))]
     [Migration("20261218012032_Initial")]
     partial class Initial
     {
