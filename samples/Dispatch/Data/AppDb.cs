@@ -1,5 +1,3 @@
-using Microsoft.EntityFrameworkCore.Storage;
-
 namespace Dispatch;
 
 /// <summary>The model. Each database has a subclass, because each needs migrations of its own.</summary>
@@ -13,8 +11,8 @@ public abstract class AppDb(DbContextOptions options) : DbContext(options)
 
     public DbSet<Settings> Settings => Set<Settings>();
 
-    /// <summary>Begins a transaction in which nobody else can change the delivery.</summary>
-    public abstract Task<IDbContextTransaction> LockDeliveryAsync(int id);
+    /// <summary>Keeps others from changing or locking a delivery until the current transaction ends.</summary>
+    public abstract Task LockDeliveryAsync(int id);
 
     /// <summary>Waits until no other process is preparing the database, and makes the others wait.</summary>
     public abstract Task<IAsyncDisposable> LockSchemaAsync();

@@ -9,14 +9,11 @@ public sealed class PostgresDb(DbContextOptions<PostgresDb> options) : AppDb(opt
 {
     public DbSet<DataProtectionKey> DataProtectionKeys => Set<DataProtectionKey>();
 
-    public override async Task<IDbContextTransaction> LockDeliveryAsync(int id)
-    {
-        IDbContextTransaction transaction = await Database.BeginTransactionAsync();
-        await Database.ExecuteSqlAsync($"""SELECT FROM "Deliveries" WHERE "Id" = {id} FOR NO KEY UPDATE""");
-        return transaction;
-    }
+    // The row's own lock is not enough: nobody waits for a row whose insert is yet to commit.
+    public override Task LockDeliveryAsync(int id) => Database.ExecuteSqlAsync(
+        $"""SELECT pg_advisory_xact_lock(hashtext('Deliveries'), {id}); SELECT FROM "Deliveries" WHERE "Id" = {id} FOR NO KEY UPDATE""");
 
-    // An advisory lock lasts as long as its connection, so this one stays out of the pool.
+    // This lock lasts as long as its connection, which therefore stays out of the pool.
     public override async Task<IAsyncDisposable> LockSchemaAsync()
     {
         await CreateIfMissingAsync();

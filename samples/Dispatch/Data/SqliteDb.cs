@@ -1,11 +1,9 @@
-using Microsoft.EntityFrameworkCore.Storage;
-
 namespace Dispatch;
 
 public sealed class SqliteDb(DbContextOptions<SqliteDb> options) : AppDb(options)
 {
-    // SQLite lets one transaction write at a time.
-    public override Task<IDbContextTransaction> LockDeliveryAsync(int id) => Database.BeginTransactionAsync();
+    // Beginning the transaction has locked the whole file.
+    public override Task LockDeliveryAsync(int id) => Task.CompletedTask;
 
     // The system releases a file when its process dies, so a killed start leaves no lock behind.
     public override async Task<IAsyncDisposable> LockSchemaAsync()

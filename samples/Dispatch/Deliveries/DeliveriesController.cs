@@ -20,7 +20,6 @@ public sealed class DeliveriesController(AppDb db, DeliveryJobs jobs) : Resource
         // end-snippet
 
         plan.Actions(DeliveryPolicy.Complete).Add(nameof(Complete));
-        plan.Grant(Access.All | DeliveryPolicy.Complete).ByPolicy<Delivery>();
 
         plan.Title(nameof(Index), "Deliveries");
         plan.Title(nameof(New), "New delivery").Under(nameof(Index));

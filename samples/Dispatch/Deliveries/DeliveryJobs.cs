@@ -27,20 +27,21 @@ public sealed class DeliveryJobs(AppDb db, IBackgroundJobClient queue)
     public async Task SaveAndStartAsync(Delivery delivery, Func<Task> save)
     {
         (delivery.NextStep, delivery.PlannedById) = (PlanningStep.Address, Current.Actor<Member>().Id);
-        if (db.Entry(delivery).State is EntityState.Added or EntityState.Detached)
+        await using IDbContextTransaction transaction = await db.Database.BeginTransactionAsync();
+        if (delivery.Id == 0)
         {
-            // A job cannot wait for the lock of a row that it does not see yet.
             await save();
-            queue.Enqueue<DeliveryJobs>(jobs => jobs.LookUpAddress(delivery.Id));
-            return;
+            await db.LockDeliveryAsync(delivery.Id);
+        }
+        else
+        {
+            // These two may look unchanged, although someone else has changed them since they were loaded.
+            db.Entry(delivery).Property(d => d.NextStep).IsModified = true;
+            db.Entry(delivery).Property(d => d.PlannedById).IsModified = true;
+            await db.LockDeliveryAsync(delivery.Id);
+            await save();
         }
 
-        // The values that were loaded may look the same, and have been changed by someone else since.
-        db.Entry(delivery).Property(d => d.NextStep).IsModified = true;
-        db.Entry(delivery).Property(d => d.PlannedById).IsModified = true;
-
-        await using IDbContextTransaction transaction = await db.LockDeliveryAsync(delivery.Id);
-        await save();
         queue.Enqueue<DeliveryJobs>(jobs => jobs.LookUpAddress(delivery.Id));
         await transaction.CommitAsync();
     }
@@ -48,7 +49,8 @@ public sealed class DeliveryJobs(AppDb db, IBackgroundJobClient queue)
     private async Task RunAsync(int id, PlanningStep step, Action<Delivery> work, Expression<Func<DeliveryJobs, Task>>? next = null)
     {
         Member me = Current.Actor<Member>();
-        await using IDbContextTransaction transaction = await db.LockDeliveryAsync(id);
+        await using IDbContextTransaction transaction = await db.Database.BeginTransactionAsync();
+        await db.LockDeliveryAsync(id);
 
         // There is nothing to do if the step has run before, someone else has changed the destination since, or the delivery is final or gone.
         if (await db.Deliveries.AllowedTo(Access.Update).SingleOrDefaultAsync(d => d.Id == id && d.NextStep == step && d.PlannedById == me.Id) is not { } delivery)

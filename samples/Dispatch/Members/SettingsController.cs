@@ -12,7 +12,7 @@ public sealed class SettingsController(AppDb db) : SingularResourceController<Se
     }
 
     // The policy leaves each member one row at most.
-    protected override Task<Settings?> FindAsync() => Query().SingleOrDefaultAsync();
+    protected override Task<Settings?> FindAsync() => Db.Set<Settings>().SingleOrDefaultAsync();
 
     protected override async Task ValidateAsync(ResourceChange<Settings> change)
     {

@@ -1,0 +1,90 @@
+using System.Globalization;
+
+namespace Dispatch.Soak;
+
+/// <summary>Rebuilds one row from its history, and checks each entry on the way.</summary>
+public sealed class Replay(string row, Ledger ledger, Findings findings)
+{
+    private static readonly string[] Jobs = ["job DeliveryJobs.LookUpAddress", "job DeliveryJobs.PlanRoute", "job DeliveryJobs.WorkOutCost"];
+
+    private readonly Dictionary<string, string?> _values = [];
+    private readonly List<Write> _writes = [];
+    private string? _request;
+    private int _jobsDone;
+    private bool _exists;
+
+    public IReadOnlyList<Write> Writes => _writes;
+
+    public void Apply(Entry entry)
+    {
+        if (entry.Changes.FirstOrDefault(change => change.Field is "Destination" or "Text")?.After is { } text)
+        {
+            Begin(entry, text);
+        }
+        else if (entry.Access != "delete")
+        {
+            // Each job runs once, in order, under the request that began it. One that changes nothing leaves no entry.
+            int jobs = entry.Trail.Length - 1;
+            Expect(jobs > _jobsDone && entry.Trail.SequenceEqual([_request, .. Jobs.Take(jobs)]), Fault.WrongCredit, $"entry {entry.Id} has the trail {string.Join(", ", entry.Trail)}");
+            _jobsDone = jobs;
+        }
+
+        Employee? author = _writes.LastOrDefault()?.Author;
+        Expect(entry.Actor == $"{author}", Fault.WrongCredit, $"entry {entry.Id} credits {entry.Actor} with the work of {author}");
+        foreach (Change change in entry.Changes)
+        {
+            Expect(Same(change.Field, change.Before), Fault.ChangeWithoutHistory, $"{change.Field} had changed before entry {entry.Id}");
+            _values[change.Field] = change.After;
+        }
+
+        _exists = entry.Access != "delete";
+    }
+
+    /// <summary>Compares the result with the stored row, which is null if there is none.</summary>
+    public void CompareWith(Dictionary<string, string?>? stored)
+    {
+        Expect(_exists == stored is not null, Fault.ChangeWithoutHistory, "it was created or deleted without an entry");
+        Outcome? deletion = _writes.FirstOrDefault()?.Deletion;
+        Expect(stored is null ? deletion is not null : deletion != Outcome.Acknowledged, Fault.LostWrite, stored is null ? "nobody deleted it" : "its deletion was lost");
+        if (stored is null)
+        {
+            return;
+        }
+
+        foreach ((string field, string? value) in stored.Where(column => column.Key is not ("Row" or "NextStep")))
+        {
+            Expect(Same(field, value), Fault.ChangeWithoutHistory, $"{field} is {value}, but history says {_values.GetValueOrDefault(field)}");
+        }
+
+        if (stored.TryGetValue("Destination", out string? destination))
+        {
+            (string? street, string? city) = (stored["Address.Street"], stored["Address.City"]);
+            Expect(stored["NextStep"] is null && destination == $"{street}, {city}" && stored["Route"] == $"Depot → {city} → {street}", Fault.UnfinishedChain, "its jobs did not finish");
+            Expect(_writes.TrueForAll(write => $"{write.Author.Firm}" == stored["FirmId"]), Fault.ForeignData, "another firm wrote to it");
+        }
+    }
+
+    private void Begin(Entry entry, string text)
+    {
+        (_request, _jobsDone) = (entry.Trail.FirstOrDefault(), 0);
+        Write? write = ledger.Find(text);
+        Expect(write is not null && entry.Trail.Length == 1 && !_writes.Contains(write), Fault.WrongCredit, $"entry {entry.Id} matches no request");
+        Expect(write?.Outcome != Outcome.Refused, Fault.WrongAnswer, $"entry {entry.Id} holds a write that was refused");
+        if (write is not null)
+        {
+            _writes.Add(write);
+        }
+    }
+
+    private bool Same(string field, string? value) => _values.GetValueOrDefault(field) is var known && (field == "Cost" && known is not null && value is not null
+        ? decimal.Parse(known, CultureInfo.InvariantCulture) == decimal.Parse(value, CultureInfo.InvariantCulture)
+        : known == value);
+
+    private void Expect(bool holds, Fault fault, string otherwise)
+    {
+        if (!holds)
+        {
+            findings.Add(fault, $"{row}: {otherwise}.");
+        }
+    }
+}

@@ -1,0 +1,28 @@
+using System.Net;
+using System.Net.Http.Json;
+
+namespace Dispatch.Soak;
+
+/// <summary>A request, and the status that it must get.</summary>
+public sealed record Call(Employee By, HttpMethod Method, string Path, HttpStatusCode Expected)
+{
+    public const string Json = "application/json";
+
+    public string Accept { get; init; } = Json;
+
+    public Write? Write { get; init; }
+
+    /// <summary>The member of the body that carries the write's text.</summary>
+    public string Field { get; init; } = "destination";
+
+    /// <summary>Whether the client hangs up while it waits.</summary>
+    public bool IsAbandoned { get; init; }
+
+    public HttpRequestMessage ToRequest() => new(Method, Path)
+    {
+        Headers = { { "Accept", Accept } },
+        Content = Write is null ? null : JsonContent.Create(new Dictionary<string, string> { [Field] = Write.Text }),
+    };
+
+    public override string ToString() => $"{Method} {Path} by {By}";
+}

@@ -1,0 +1,59 @@
+using System.Net;
+using System.Text.Json.Nodes;
+
+namespace Dispatch.Soak;
+
+/// <summary>The mix of requests that one client sends.</summary>
+public sealed class Workload(Employee me, IReadOnlyList<Order> orders, Ledger ledger, Sender sender)
+{
+    private static readonly string[] Lists = ["", "?sort=-updatedAt", "?q=soak&sort=destination&page=2", "?status=open&pageSize=5", "?scope=unassigned&pageSize=10"];
+    private static readonly string[] Parts = ["", "/history", "/notes"];
+
+    private readonly Random _random = new(me.Id);
+    private readonly Order[] _mine = [.. orders.Where(me.MaySee)];
+    private readonly Order[] _hidden = [.. orders.Where(order => !me.MaySee(order))];
+    private (Write Creation, int Id)? _toDelete;
+
+    public Task SendOneAsync() => _random.Next(100) switch
+    {
+        < 32 => GetAsync($"/deliveries/{Any(_mine).Id}"),
+        < 50 => GetAsync($"/deliveries{Any(Lists)}"),
+        < 52 => sender.SendAsync(new(me, HttpMethod.Get, "/deliveries?sort=-cost", me.IsDriver ? HttpStatusCode.BadRequest : HttpStatusCode.OK)),
+        < 60 => GetAsync($"/deliveries/{Any(_mine).Id}/history?pageSize=10"),
+        < 64 => GetAsync($"/deliveries/{Any(_mine).Id}/notes"),
+        < 68 => GetAsync(_random.Next(2) == 0 ? "/deliveries" : $"/deliveries/{Any(_mine).Id}", Any(["text/html", "application/xml"])),
+        < 72 => GetAsync(Any(_hidden).TrackingPath),
+        < 86 => sender.SendAsync(new(me, HttpMethod.Get, $"/deliveries/{Any(_hidden).Id}{Any(Parts)}", HttpStatusCode.NotFound)),
+        < 90 => sender.SendAsync(Redirect(Any(_hidden), HttpStatusCode.NotFound)),
+        < 94 => sender.SendAsync(Redirect(Any(_mine), HttpStatusCode.NoContent)),
+        < 96 => sender.SendAsync(new(me, HttpMethod.Post, $"/deliveries/{Any(_mine).Id}/notes", HttpStatusCode.Created) { Write = ledger.Begin(me), Field = "text" }),
+        < 97 => CreateOrDeleteAsync(),
+        < 98 => sender.SendAsync(Redirect(Any(_mine), HttpStatusCode.NoContent) with { IsAbandoned = true }),
+        _ => sender.SendAsync(new(me, HttpMethod.Get, "/deliveries", HttpStatusCode.OK) { IsAbandoned = true }),
+    };
+
+    private T Any<T>(T[] choices) => choices[_random.Next(choices.Length)];
+
+    private Task<string?> GetAsync(string path, string accept = Call.Json) => sender.SendAsync(new(me, HttpMethod.Get, path, HttpStatusCode.OK) { Accept = accept });
+
+    private Call Redirect(Order order, HttpStatusCode expected) => new(me, HttpMethod.Patch, $"/deliveries/{order.Id}", expected) { Write = ledger.Begin(me) };
+
+    private async Task CreateOrDeleteAsync()
+    {
+        if (_toDelete is var (creation, id))
+        {
+            _toDelete = null;
+            creation.Deletion = Outcome.Unknown;
+            if (await sender.SendAsync(new(me, HttpMethod.Delete, $"/deliveries/{id}", HttpStatusCode.NoContent)) is not null)
+            {
+                creation.Deletion = Outcome.Acknowledged;
+            }
+
+            return;
+        }
+
+        Write write = ledger.Begin(me);
+        string? created = await sender.SendAsync(new(me, HttpMethod.Post, "/deliveries", me.IsDriver ? HttpStatusCode.Forbidden : HttpStatusCode.Created) { Write = write });
+        _toDelete = created is null || me.IsDriver ? null : (write, (int)JsonNode.Parse(created)!["id"]!);
+    }
+}
