@@ -1,3 +1,4 @@
+using System.Data;
 using System.Text.Json;
 using Npgsql;
 
@@ -28,12 +29,21 @@ public sealed record Stored(IReadOnlyList<Entry> History, IReadOnlyDictionary<st
         FROM "Notes" n JOIN "Deliveries" d ON d."Id" = "DeliveryId" WHERE "FirmId" >= {Staff.FirstFirm}
         """;
 
-    public static async Task<Stored> ReadAsync(NpgsqlDataSource database) =>
-        new(await ListAsync<Entry>(database, HistorySql), (await ListAsync<Dictionary<string, string?>>(database, RowsSql)).ToDictionary(row => row["Row"]!));
-
-    private static async Task<List<T>> ListAsync<T>(NpgsqlDataSource database, string sql)
+    public static async Task<Stored> ReadAsync(NpgsqlDataSource database)
     {
-        await using NpgsqlCommand command = database.CreateCommand(sql);
+        await using NpgsqlConnection connection = await database.OpenConnectionAsync();
+
+        // A request that its client abandoned may still be writing, so both tables are read as of one moment.
+        await using NpgsqlTransaction snapshot = await connection.BeginTransactionAsync(IsolationLevel.RepeatableRead);
+        return await ReadAsync(connection);
+    }
+
+    public static async Task<Stored> ReadAsync(NpgsqlConnection connection) =>
+        new(await ListAsync<Entry>(connection, HistorySql), (await ListAsync<Dictionary<string, string?>>(connection, RowsSql)).ToDictionary(row => row["Row"]!));
+
+    private static async Task<List<T>> ListAsync<T>(NpgsqlConnection connection, string sql)
+    {
+        await using var command = new NpgsqlCommand(sql, connection);
         await using NpgsqlDataReader reader = await command.ExecuteReaderAsync();
         List<T> items = [];
         while (await reader.ReadAsync())

@@ -1,0 +1,79 @@
+namespace Dispatch.Tests;
+
+public sealed class JobTests(SharedSites sites)
+{
+    [Theory]
+    [InlineData(Provider.Sqlite, "dispatcher-north")]
+    [InlineData(Provider.Sqlite, "driver-north")]
+    [InlineData(Provider.Postgres, "driver-north")]
+    public async Task The_three_jobs_are_credited_to_whoever_changed_the_destination(Provider provider, string user)
+    {
+        DispatchClient owner = await sites.SignInAsync("owner-both", provider);
+        DispatchClient client = await sites.SignInAsync(user, provider);
+        string path = await owner.CreatePlannedAsync();
+
+        await client.RedirectAsync(path, "1 New Road, Hull");
+
+        Assert.Equal("Depot → Hull → 1 New Road", (string?)(await client.PlannedAsync(path))["route"]);
+        Assert.Equal(Api.Chain(user), (await owner.UpdatesAsync(path))[^4..]);
+        Assert.Equal(
+            [$"PATCH {path}", "job DeliveryJobs.LookUpAddress", "job DeliveryJobs.PlanRoute", "job DeliveryJobs.WorkOutCost"],
+            (await owner.ItemsAsync($"{path}/history"))[0]["trail"]!.AsArray().Select(step => (string?)step));
+    }
+
+    [Theory]
+    [InlineData(Provider.Sqlite)]
+    [InlineData(Provider.Postgres)]
+    public async Task Queued_jobs_cope_with_whatever_happened_before_a_worker_came(Provider provider)
+    {
+        using var store = new Store(provider);
+        Uri site = (await store.StartAsync("--RunJobs", "false")).Address;
+        using DispatchClient office = await DispatchClient.SignInAsync(site, "dispatcher-north");
+        using DispatchClient driver = await DispatchClient.SignInAsync(site, "driver-north");
+        (string overruled, string twice, string delivered, string deleted, string reassigned, string beingEdited) =
+            ("/deliveries/1", "/deliveries/6", "/deliveries/9", "/deliveries/15", "/deliveries/18", "/deliveries/21");
+        foreach (string path in new[] { overruled, twice, delivered, deleted, reassigned, beingEdited })
+        {
+            await driver.RedirectAsync(path, "1 First Road, Hull");
+        }
+
+        await office.RedirectAsync(overruled, "2 Second Road, Goole");
+        await driver.RedirectAsync(twice, "2 Second Road, Goole");
+        await driver.PostAsync($"{delivered}/complete", null).ExpectAsync(HttpStatusCode.NoContent);
+        await office.DeleteAsync(deleted).ExpectAsync(HttpStatusCode.NoContent);
+        await office.PatchAsJsonAsync(reassigned, new { driverId = (int?)null }).ExpectAsync(HttpStatusCode.NoContent);
+        string version = (await office.DocumentAsync($"{beingEdited}/edit")).ValueOf("_version")!;
+
+        await store.StartAsync("--worker");
+        await store.JobsSucceedAsync();
+
+        const string First = "driver-north: Destination";
+        Assert.Equal(Api.Chain("dispatcher-north").Prepend(First), await office.UpdatesAsync(overruled));
+        Assert.Equal(Api.Chain("driver-north").Prepend(First), await office.UpdatesAsync(twice));
+        Assert.Equal([First, "driver-north: Status"], await office.UpdatesAsync(delivered));
+        Assert.Equal(Api.Chain("dispatcher-north")[1..].Prepend("dispatcher-north: DriverId").Prepend(First), await office.UpdatesAsync(reassigned));
+        await office.SubmitAsync(beingEdited, beingEdited, ("Destination", "3 Third Road, Selby"), ("_version", version)).ExpectAsync(HttpStatusCode.SeeOther);
+    }
+
+    [Fact]
+    public async Task A_change_and_its_job_stand_or_fall_together()
+    {
+        using var store = new Store(Provider.Postgres);
+        using DispatchClient client = await DispatchClient.SignInAsync((await store.StartAsync()).Address, "dispatcher-north");
+
+        // A request's commit takes so long that its job starts first.
+        await store.SqlAsync("""
+            CREATE FUNCTION dawdle() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(1.5); RETURN NULL; END';
+            CREATE CONSTRAINT TRIGGER dawdle AFTER INSERT OR UPDATE OF "Destination" ON "Deliveries" INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION dawdle()
+            """);
+        await client.RedirectAsync("/deliveries/1", "1 New Road, Hull");
+        string created = await client.CreateAsync();
+        await store.JobsSucceedAsync();
+        Assert.Equal(Api.Chain("dispatcher-north"), await client.UpdatesAsync("/deliveries/1"));
+        Assert.Equal(Api.Chain("dispatcher-north")[1..], await client.UpdatesAsync(created));
+
+        await store.SqlAsync("ALTER TABLE hangfire.job ADD CONSTRAINT no_more_jobs CHECK (false) NOT VALID");
+        await client.PatchAsJsonAsync("/deliveries/2", new { destination = "Never stored" }).ExpectAsync(HttpStatusCode.InternalServerError);
+        Assert.Equal("22 Quay Street, York", (string?)(await client.JsonAsync("/deliveries/2"))["destination"]);
+    }
+}
