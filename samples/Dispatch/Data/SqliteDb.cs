@@ -5,21 +5,13 @@ public sealed class SqliteDb(DbContextOptions<SqliteDb> options) : AppDb(options
     // Beginning the transaction has locked the whole file.
     public override Task LockDeliveryAsync(int id) => Task.CompletedTask;
 
-    // The system releases a file when its process dies, so a killed start leaves no lock behind.
     public override async Task<IAsyncDisposable> LockSchemaAsync()
     {
-        string path = $"{Database.GetDbConnection().DataSource}.lock";
-        for (int attempt = 0; ; attempt++)
-        {
-            try
-            {
-                return File.Open(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
-            }
-            catch (IOException) when (attempt < 600)
-            {
-                await Task.Delay(100);
-            }
-        }
+        FileStream turn = await LockFileAsync($"{Database.GetDbConnection().DataSource}.lock");
+
+        // EF Core's own lock is a row. It outlives a killed process, and every later start would wait for it.
+        await Database.ExecuteSqlAsync($"""PRAGMA journal_mode = WAL; DROP TABLE IF EXISTS "__EFMigrationsLock" """);
+        return turn;
     }
 
     protected override void OnModelCreating(ModelBuilder modelBuilder)
@@ -28,5 +20,20 @@ public sealed class SqliteDb(DbContextOptions<SqliteDb> options) : AppDb(options
 
         // SQLite has no decimal type.
         modelBuilder.Entity<Delivery>().Property(d => d.Cost).HasConversion<double>();
+    }
+
+    private static async Task<FileStream> LockFileAsync(string path)
+    {
+        for (int attempt = 0; ; attempt++)
+        {
+            try
+            {
+                return File.Open(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+            }
+            catch (IOException) when (attempt < 1200)
+            {
+                await Task.Delay(100);
+            }
+        }
     }
 }

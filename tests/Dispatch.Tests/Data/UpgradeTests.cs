@@ -1,3 +1,4 @@
+using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -28,6 +29,22 @@ public sealed class UpgradeTests(SeededSite seeded)
         Assert.All(deliveries, d => Assert.Null(d["nextStep"]));
         Assert.All(deliveries, d => Assert.Matches("^[0-9a-f]{32}$", (string?)d["trackingCode"]));
         Assert.Equal("/deliveries/6", await north.CreateAsync());
+    }
+
+    [Fact]
+    public async Task A_start_that_was_killed_while_migrating_does_not_block_the_next()
+    {
+        using var store = new Store(Provider.Sqlite);
+        await using (var file = new SqliteConnection($"Data Source={Path.Combine(store.Folder, "dispatch.db")};Pooling=false"))
+        {
+            await file.OpenAsync();
+            await using var abandon = new SqliteCommand("CREATE TABLE __EFMigrationsLock (Id INTEGER PRIMARY KEY, Timestamp TEXT); INSERT INTO __EFMigrationsLock VALUES (1, '')", file);
+            await abandon.ExecuteNonQueryAsync();
+        }
+
+        using DispatchClient north = await DispatchClient.SignInAsync((await store.StartAsync()).Address, "dispatcher-north");
+
+        Assert.Equal([1], await north.IdsAsync("/deliveries?pageSize=1"));
     }
 
     [Fact]
