@@ -28,13 +28,13 @@ public sealed class SoakRun(SoakOptions options, TextWriter log)
         {
             using Staff staff = await Staff.HireAsync(database, site.Address, options.Clients);
             IReadOnlyList<Order> orders = await staff.TakeOrdersAsync(DeliveriesPerFirm, _ledger);
-            await JobQueue.DrainAsync(database, stop);
+            await Backlog.DrainAsync(database, stop);
 
             var sender = new Sender(_findings, _outage, stop);
             _clock.Start();
             await Task.WhenAll(staff.Employees.Select(employee => LoadAsync(new Workload(employee, orders, _ledger, sender), site, postgres)));
             log.WriteLine($"{_sent:N0} requests from {options.Clients} clients in {_clock.Elapsed.TotalSeconds:N0} s: {sender}");
-            log.WriteLine($"Jobs: {await JobQueue.DrainAsync(database, stop)}");
+            log.WriteLine($"Jobs: {await Backlog.DrainAsync(database, stop)}");
             log.WriteLine($"Audit: {Audit.Run(await Stored.ReadAsync(database), _ledger, _findings)}");
             log.WriteLine($"Memory: {_memory.Judge(options.Requests, _findings)}");
         }

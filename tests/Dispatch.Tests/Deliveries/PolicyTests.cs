@@ -50,6 +50,8 @@ public sealed class PolicyTests : IDisposable
             rows = [.. await _db.Deliveries.AsNoTracking().Where(d => d.Id <= 4).OrderBy(d => d.Id).ToListAsync(), await _db.Notes.AsNoTracking().SingleAsync()];
         }
 
-        Snapshot.Matches("policies.md", await _policies.TableAsync(Everyone, [Access.Read, Access.Update, Access.Delete, DeliveryPolicy.Complete], rows));
+        string table = await _policies.TableAsync(Everyone, [Access.Read, Access.Update, Access.Delete, DeliveryPolicy.Complete], rows);
+
+        Assert.True(table == await File.ReadAllTextAsync(Path.Combine(AppContext.BaseDirectory, "Fixtures", "policies.md")), $"Review this table, then put it in Fixtures/policies.md:\n{table}");
     }
 }

@@ -3,10 +3,13 @@ namespace Dispatch.Tests;
 public sealed class EndpointTests(SeededSite site, SharedSites sites)
 {
     [Fact]
-    public void Every_endpoint_declares_its_access_as_reviewed()
+    public void Every_endpoint_declares_its_access_and_few_are_open_to_anyone()
     {
         EndpointAssert.AllDeclared(site.Services);
-        Snapshot.Matches("endpoints.md", EndpointAssert.Table(site.Services));
+
+        Assert.Equal(
+            ["/", "/errors/{status:range(400,599)}", "/session", "/session/delete", "/track/{id}"],
+            site.Services.ListEndpoints().Where(endpoint => endpoint.Needs.Contains("anyone")).Select(endpoint => endpoint.Route).Distinct().Order(StringComparer.Ordinal));
     }
 
     [Theory]

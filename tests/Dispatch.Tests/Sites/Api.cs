@@ -12,7 +12,7 @@ public static class Api
 
     public static async Task<JsonNode[]> ItemsAsync(this HttpClient client, string path) => [.. (await client.JsonAsync(path))["items"]!.AsArray().OfType<JsonNode>()];
 
-    public static async Task<int[]> IdsAsync(this HttpClient client, string path) => [.. (await client.ItemsAsync(path)).Select(item => (int)item["id"]!)];
+    public static async Task<List<int>> IdsAsync(this HttpClient client, string path) => [.. (await client.ItemsAsync(path)).Select(item => (int)item["id"]!)];
 
     public static async Task<IDocument> DocumentAsync(this DispatchClient client, string path) => new HtmlParser().ParseDocument(await client.PageAsync(path));
 
@@ -38,7 +38,7 @@ public static class Api
     }
 
     /// <summary>Each update, oldest first, as its user and its fields.</summary>
-    public static async Task<string[]> UpdatesAsync(this HttpClient client, string path) =>
+    public static async Task<List<string>> UpdatesAsync(this HttpClient client, string path) =>
     [
         .. from entry in Enumerable.Reverse(await client.ItemsAsync($"{path}/history"))
            where (string?)entry["access"] == "update"
@@ -59,7 +59,7 @@ public static class Api
     public static async Task<IDocument> DocumentAsync(this Task<HttpResponseMessage> request, HttpStatusCode status) => new HtmlParser().ParseDocument(await request.TextAsync(status));
 
     /// <summary>The names that a problem's errors are filed under.</summary>
-    public static async Task<string[]> ErrorsAsync(this Task<HttpResponseMessage> request, HttpStatusCode status) =>
+    public static async Task<List<string>> ErrorsAsync(this Task<HttpResponseMessage> request, HttpStatusCode status) =>
         [.. JsonNode.Parse(await request.TextAsync(status))!["errors"]!.AsObject().Select(error => error.Key)];
 
     public static string[] Texts(this IDocument page, string selector) => [.. page.QuerySelectorAll(selector).Select(element => element.TextContent.Trim())];

@@ -2,7 +2,7 @@ using Npgsql;
 
 namespace Dispatch.Soak;
 
-public static class JobQueue
+public static class Backlog
 {
     /// <summary>Waits until no job is queued, running or due for a retry, and says how the jobs ended.</summary>
     public static async Task<string> DrainAsync(NpgsqlDataSource database, CancellationToken stop)
