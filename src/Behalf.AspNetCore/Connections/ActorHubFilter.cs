@@ -66,7 +66,8 @@ internal sealed class ActorHubFilter(ActorLoader loader, ActorTelemetry telemetr
         }
     }
 
-    private static ActorStamp? StampOf(HubCallerContext connection) => connection.Items.TryGetValue(typeof(ActorStamp), out object? stamp) ? stamp as ActorStamp : null;
+    private static ActorStamp? StampOf(HubCallerContext connection) =>
+        connection.Items.TryGetValue(typeof(ActorStamp), out object? stamp) ? stamp as ActorStamp : null;
 
     private static string Step(Hub hub, string method) => $"hub {hub.GetType().Name}.{method}";
 

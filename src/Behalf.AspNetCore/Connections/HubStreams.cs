@@ -11,7 +11,9 @@ internal static class HubStreams
     private static readonly ConcurrentDictionary<MethodInfo, MethodInfo?> Enumerators = new();
 
     public static object? Within(ActorScope scope, MethodInfo hubMethod, object? result) =>
-        result is not null && Enumerators.GetOrAdd(hubMethod, EnumeratorFor) is { } enumerate ? enumerate.Invoke(null, [result, scope, CancellationToken.None]) : result;
+        result is not null && Enumerators.GetOrAdd(hubMethod, EnumeratorFor) is { } enumerate
+            ? enumerate.Invoke(null, [result, scope, CancellationToken.None])
+            : result;
 
     private static MethodInfo? EnumeratorFor(MethodInfo hubMethod)
     {
@@ -24,7 +26,8 @@ internal static class HubStreams
 
     private static bool Is(Type type, Type definition) => type.IsGenericType && type.GetGenericTypeDefinition() == definition;
 
-    private static async IAsyncEnumerable<T> EnumerateAsync<T>(IAsyncEnumerable<T> items, ActorScope scope, [EnumeratorCancellation] CancellationToken cancellationToken)
+    private static async IAsyncEnumerable<T> EnumerateAsync<T>(
+        IAsyncEnumerable<T> items, ActorScope scope, [EnumeratorCancellation] CancellationToken cancellationToken)
     {
         scope.Join();
         await foreach (T item in items.WithCancellation(cancellationToken))

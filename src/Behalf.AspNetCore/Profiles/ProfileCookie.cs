@@ -30,7 +30,9 @@ internal sealed class ProfileCookie(IDataProtectionProvider protection, IOptions
     }
 
     public void Write(HttpContext context, ActorKey user, string profile) => context.Response.Cookies.Append(
-        _cookie.Name!, _protector.Protect(JsonSerializer.Serialize(new Choice(1, user.User, user.Tenant, profile), JsonSerializerOptions.Web)), _cookie.Build(context));
+        _cookie.Name!,
+        _protector.Protect(JsonSerializer.Serialize(new Choice(1, user.User, user.Tenant, profile), JsonSerializerOptions.Web)),
+        _cookie.Build(context));
 
     public void Delete(HttpContext context) => context.Response.Cookies.Delete(_cookie.Name!, _cookie.Build(context));
 

@@ -39,9 +39,12 @@ internal sealed class ActorMiddleware(
         switch (await resolver.ResolveAsync(context, request))
         {
             case RequestOutcome.RefusedProfile:
-                await RefusalResponse.WriteAsync(
-                    context,
-                    new Refusal("The route or a header names a profile that is not the user's.") { Reason = "That profile is not open to you.", IsAnonymous = false, IsQuiet = true });
+                await RefusalResponse.WriteAsync(context, new Refusal("The route or a header names a profile that is not the user's.")
+                {
+                    Reason = "That profile is not open to you.",
+                    IsAnonymous = false,
+                    IsQuiet = true,
+                });
                 return false;
 
             // Their cookie or token would still satisfy [Authorize]. Elsewhere they are a visitor, and so can reach the sign-in page.

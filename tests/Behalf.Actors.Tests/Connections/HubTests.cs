@@ -35,7 +35,8 @@ public sealed class HubTests : ConnectionTest
     public async Task A_refusal_tells_the_client_the_reason_alone()
     {
         await using HubConnection hub = await ConnectAsync("clerk-a");
-        Assert.EndsWith("HubException: Closed is final.", (await Assert.ThrowsAsync<HubException>(() => hub.InvokeAsync("Update", 1, true))).Message, StringComparison.Ordinal);
+        Exception refusal = await Assert.ThrowsAsync<HubException>(() => hub.InvokeAsync("Update", 1, true));
+        Assert.EndsWith("HubException: Closed is final.", refusal.Message, StringComparison.Ordinal);
     }
 
     [Theory]

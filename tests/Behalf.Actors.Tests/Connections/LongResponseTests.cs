@@ -73,7 +73,8 @@ public sealed class LongResponseTests : ConnectionTest, IDisposable
     protected override void Map(WebApplication app)
     {
         app.UseWebSockets();
-        app.MapGet("/events", (CancellationToken aborted) => TypedResults.ServerSentEvents(_ticks.Reader.ReadAllAsync(aborted).Select(_ => Acting.Who))).RequireAuthorization();
+        app.MapGet("/events", (CancellationToken aborted) => TypedResults.ServerSentEvents(_ticks.Reader.ReadAllAsync(aborted).Select(_ => Acting.Who)))
+            .RequireAuthorization();
         app.MapGet("/socket", async context =>
         {
             using WebSocket socket = await context.WebSockets.AcceptWebSocketAsync();

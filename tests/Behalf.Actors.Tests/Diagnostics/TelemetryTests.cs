@@ -14,7 +14,8 @@ public sealed partial class TelemetryTests : IDisposable
 
     public TelemetryTests()
     {
-        _meters.SetMeasurementEventCallback<long>((counter, value, tags, _) => Recorded.Value?.Add($"{counter.Name} {value} {string.Concat(tags.ToArray())}".TrimEnd()));
+        _meters.SetMeasurementEventCallback<long>((counter, value, tags, _) =>
+            Recorded.Value?.Add($"{counter.Name} {value} {string.Concat(tags.ToArray())}".TrimEnd()));
         _meters.Start();
     }
 

@@ -10,7 +10,8 @@ public sealed class MessageTests : IDisposable
 
     public MessageTests()
     {
-        _services = new ServiceCollection().AddOffice().AddMessages().Services.AddSingleton<IReminderSender>(_outbox).AddSingleton<ReminderWorker>().BuildServiceProvider();
+        _services = new ServiceCollection().AddOffice().AddMessages().Services
+            .AddSingleton<IReminderSender>(_outbox).AddSingleton<ReminderWorker>().BuildServiceProvider();
         _actors = _services.GetRequiredService<IMessageActors>();
     }
 
