@@ -51,9 +51,9 @@ internal sealed class RowAuthorizationHandler(IServiceProvider services) : IAuth
     {
         ActorSnapshot current = Current.Capture();
         ActorLoader loader = services.GetRequiredService<ActorLoader>();
-        if (user?.Identities.OfType<StampedIdentity>().FirstOrDefault()?.Stamp is { } stamp)
+        if (user?.Claims.OfType<StampClaim>().FirstOrDefault()?.Stamp is { } stamp)
         {
-            // A service token names its actor in the stamp, not in claims.
+            // A service token names its actor in its stamp, which the claims mapping does not read.
             return stamp.Key is not null && stamp.Key == current.Actor?.Key ? current : await loader.RestoreAsync(stamp, CancellationToken.None) ?? current.AsAnonymous();
         }
 

@@ -25,7 +25,8 @@ internal sealed class ActionAccess
 
         // Otherwise [Authorize] on the class would open each forgotten action to every user. ASP.NET Core ignores attributes on a page's handler.
         IsClosed = all.Count > 0 && !IsDeclared
-            && (ActionNames.IsPage(plan.Controller) || method?.GetCustomAttributes(inherit: true).Any(item => item is IAllowAnonymous || EndpointMetadata.Restricts(item)) != true);
+            && (ActionNames.IsPage(plan.Controller)
+                || method?.GetCustomAttributes(inherit: true).Any(item => item is IAllowAnonymous || EndpointMetadata.Restricts(item)) != true);
     }
 
     public Access? Level { get; }

@@ -29,8 +29,8 @@ internal static class FrameworkEndpoints
     };
 
     /// <summary>A user manages the account and signs out whether or not the app has an actor for it.</summary>
-    public static bool ManagesAccount(Endpoint endpoint) =>
-        IsIdentityApi(endpoint) || (IdentityPage(endpoint) is { } page && (IdentityPages.Contains(page) || page.StartsWith("/Account/Manage/", StringComparison.OrdinalIgnoreCase)));
+    public static bool ManagesAccount(Endpoint endpoint) => IsIdentityApi(endpoint)
+        || (IdentityPage(endpoint) is { } page && (IdentityPages.Contains(page) || page.StartsWith("/Account/Manage/", StringComparison.OrdinalIgnoreCase)));
 
     /// <summary>In Development a fallback serves files added since the build. Only its route constraint shows whose it is.</summary>
     public static bool IsStaticAsset(Endpoint endpoint) => endpoint.Metadata.GetMetadata<StaticAssetDescriptor>() is not null
@@ -42,5 +42,6 @@ internal static class FrameworkEndpoints
 
     private static bool IsIdentityApi(Endpoint endpoint) => endpoint.Metadata.GetMetadata<MethodInfo>()?.Module.Assembly == typeof(SignInManager<>).Assembly;
 
-    private static string? IdentityPage(Endpoint endpoint) => endpoint.Metadata.GetMetadata<PageActionDescriptor>() is { AreaName: "Identity" } page ? page.ViewEnginePath : null;
+    private static string? IdentityPage(Endpoint endpoint) =>
+        endpoint.Metadata.GetMetadata<PageActionDescriptor>() is { AreaName: "Identity" } page ? page.ViewEnginePath : null;
 }

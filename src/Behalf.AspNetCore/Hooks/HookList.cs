@@ -26,7 +26,8 @@ internal sealed class HookList
         named.ForEach(hook => hook.Skips.Add(actions));
         if (named.Count == 0)
         {
-            plan.Report($"there is no hook '{name}' to skip. A lambda has a name only once it is given one with Named.{Suggestion.For(name, _hooks.Select(hook => hook.Name).OfType<string>())}");
+            plan.Report($"there is no hook '{name}' to skip. A lambda has a name only once it is given one with Named."
+                + Suggestion.For(name, _hooks.Select(hook => hook.Name).OfType<string>()));
         }
 
         return actions;

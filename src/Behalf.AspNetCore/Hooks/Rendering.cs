@@ -51,5 +51,6 @@ internal sealed class Rendering : IAsyncResultFilter, IOrderedFilter
         await next();
     }
 
-    private static ViewDataDictionary Blank(ActionContext context) => new(context.HttpContext.RequestServices.GetRequiredService<IModelMetadataProvider>(), context.ModelState);
+    private static ViewDataDictionary Blank(ActionContext context) =>
+        new(context.HttpContext.RequestServices.GetRequiredService<IModelMetadataProvider>(), context.ModelState);
 }

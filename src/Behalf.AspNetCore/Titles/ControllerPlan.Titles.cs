@@ -24,10 +24,8 @@ public sealed partial class ControllerPlan<TController>
     public PageTitle LocalizedTitle(string action, string key, Type? resource = null)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(key);
-        return AddTitle(action, new(Declared, run => new(run.Http.RequestServices.GetRequiredService<IStringLocalizerFactory>().Create(resource ?? typeof(TController))[key].Value))
-        {
-            IsLocalized = true,
-        });
+        string Text(ActionRun run) => run.Http.RequestServices.GetRequiredService<IStringLocalizerFactory>().Create(resource ?? typeof(TController))[key].Value;
+        return AddTitle(action, new(Declared, run => new(Text(run))) { IsLocalized = true });
     }
 
     private PageTitle AddTitle(string action, PageTitle title) => Declared.Section<TitleList>().ByAction[Declared.Action(action)] = title;

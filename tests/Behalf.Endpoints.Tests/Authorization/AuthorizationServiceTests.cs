@@ -1,5 +1,7 @@
 using System.Security.Claims;
+using System.Security.Cryptography;
 using Microsoft.AspNetCore.Authorization.Infrastructure;
+using Microsoft.IdentityModel.Tokens;
 
 namespace Behalf.Endpoints.Tests;
 
@@ -30,6 +32,31 @@ public sealed class AuthorizationServiceTests
             {
                 Assert.Equal((about, $"{about is "manager" or "participant"} {asker} 3"), (about, (await app.SendAsync($"/ask/1?about={about}", asker)).Body));
             }
+        }
+    }
+
+    [Fact]
+    public async Task A_call_from_another_service_is_answered_for_the_actor_of_its_token()
+    {
+        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        var signing = new ECDsaSecurityKey(key) { KeyId = "first" };
+        await using TestApp app = await TestApp.StartAsync(new()
+        {
+            Behalf = behalf => behalf.MapClaims(_ => null),
+            Services = services => services.AddAuthentication().AddActorTokens(tokens => tokens.Trust("front", () => [signing]).Audience = "studio"),
+            Map = app => app.MapGet("/ask", async (ClaimsPrincipal user, IAuthorizationService authorization) =>
+                (await authorization.AuthorizeAsync(user, new Project { FirmId = 1 }, Access.Delete)).Succeeded)
+                .RequireAuthorization(new AuthorizeAttribute { AuthenticationSchemes = ActorTokenDefaults.AuthenticationScheme }),
+        });
+        IServiceCollection front = new ServiceCollection().AddBehalf<Member>().Services;
+        front.AddHttpClient("studio", client => client.BaseAddress = app.Address)
+            .SendActor(token => (token.Issuer, token.Audience, token.SigningKey) = ("front", "studio", () => new(signing, SecurityAlgorithms.EcdsaSha256)))
+            .ConfigurePrimaryHttpMessageHandler(() => new SocketsHttpHandler { UseProxy = false });
+        await using ServiceProvider caller = front.BuildServiceProvider();
+        foreach (Member member in new[] { Member.Manager, Member.Colleague })
+        {
+            using IDisposable acting = Current.As(member);
+            Assert.Equal(member.IsManager, await caller.GetRequiredService<IHttpClientFactory>().CreateClient("studio").GetFromJsonAsync<bool>("/ask"));
         }
     }
 

@@ -45,6 +45,8 @@ public sealed class TestApp : IAsyncDisposable
 
     public IServiceProvider Services => _app.Services;
 
+    public Uri Address => new(_app.Urls.Single());
+
     public Journal Journal { get; } = new();
 
     public Journal Queries { get; } = new();
@@ -103,7 +105,7 @@ public sealed class TestApp : IAsyncDisposable
         }
 
         await _app.StartAsync();
-        _client.BaseAddress = new(_app.Urls.Single());
+        _client.BaseAddress = Address;
         using IServiceScope scope = Services.CreateScope();
         scope.ServiceProvider.GetRequiredService<StudioDb>().Seed();
         Queries.Take();
