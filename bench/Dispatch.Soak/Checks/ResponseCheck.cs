@@ -46,7 +46,7 @@ public static partial class ResponseCheck
         {
             if (row.GetProperty("firmId").GetInt32() != call.By.Firm || (call.By.IsDriver && row.GetProperty("driverId").GetRawText() != $"{call.By.Id}"))
             {
-                findings.Add(Fault.ForeignData, $"{call} shows delivery {row.GetProperty("id")}.");
+                findings.Add(Fault.ForeignData, $"{call} shows the delivery to {row.GetProperty("destination")}.");
             }
         }
     }

@@ -26,7 +26,7 @@ public static class Website
         WebApplication app = builder.Build();
         app.UseSecurityHeaders();
         app.UseStaticFiles();
-        app.UseWhen(http => http.Request.WantsHtml(), pages => pages.UseStatusCodePagesWithReExecute("/errors/{0}"));
+        app.UseWhen(http => http.Request.WantsHtml(), pages => pages.UseStatusCodePagesWithReExecute("/error"));
         app.UseRouting();
         app.UseAuthentication();
         app.UseBehalf();

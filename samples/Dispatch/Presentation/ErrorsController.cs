@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Authorization;
+using Microsoft.AspNetCore.Diagnostics;
 
 namespace Dispatch;
 
@@ -8,16 +9,16 @@ namespace Dispatch;
 [ApiExplorerSettings(IgnoreApi = true)]
 public sealed class ErrorsController : Controller
 {
-    [Route("errors/{status:range(400,599)}")]
-    public IActionResult Show(int status)
+    [Route("error")]
+    public IActionResult Show()
     {
-        (ViewData["Title"], string advice) = status switch
+        Response.StatusCode = HttpContext.Features.Get<IStatusCodeReExecuteFeature>()?.OriginalStatusCode ?? StatusCodes.Status404NotFound;
+        (ViewData["Title"], string advice) = Response.StatusCode switch
         {
             StatusCodes.Status403Forbidden => ("Not allowed", HttpContext.Features.Get<IRefusalFeature>()?.Reason ?? "Your role does not allow this."),
             StatusCodes.Status404NotFound => ("Not found", "There is nothing at this address."),
             _ => ("That did not work", "Go back, reload the page and try again."),
         };
-        Response.StatusCode = status;
         return View(model: advice);
     }
 }

@@ -8,7 +8,7 @@ public sealed class EndpointTests(SeededSite site, SharedSites sites)
         EndpointAssert.AllDeclared(site.Services);
 
         Assert.Equal(
-            ["/", "/errors/{status:range(400,599)}", "/session", "/session/delete", "/track/{id}"],
+            ["/", "/error", "/session", "/session/delete", "/track/{id}"],
             site.Services.ListEndpoints().Where(endpoint => endpoint.Needs.Contains("anyone")).Select(endpoint => endpoint.Route).Distinct().Order(StringComparer.Ordinal));
     }
 
@@ -51,7 +51,7 @@ public sealed class EndpointTests(SeededSite site, SharedSites sites)
 
         Assert.NotNull(paths["/deliveries/{id}"]?["patch"]?["requestBody"]);
         Assert.NotNull(paths["/deliveries/{deliveryId}/notes"]?["post"]);
-        Assert.NotNull(paths["/deliveries/{id}/complete"]?["post"]?["parameters"]);
+        Assert.NotNull(paths["/deliveries/{id}/complete"]?["post"]?["responses"]?["204"]);
         Assert.False(paths.ContainsKey("/track"));
     }
 
