@@ -1,52 +1,69 @@
-using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.ChangeTracking;
 using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.EntityFrameworkCore.Metadata.Builders;
 
 namespace Behalf;
 
-/// <summary>Reads history.</summary>
+/// <summary>Reads history, newest first. Each call gives only the entries of rows that the current actor can read, less the fields that it cannot.</summary>
 public static class BehalfHistoryExtensions
 {
-    /// <summary>A row's history, newest first. It is empty for a hidden or missing row, and omits the fields that the actor cannot read.</summary>
+    /// <summary>One row's history. It is empty for a hidden or missing row.</summary>
     /// <param name="db">The context.</param>
     /// <param name="row">The row, or a stub with its key.</param>
     /// <param name="before">Only entries whose <see cref="HistoryEntry.Id"/> is below this.</param>
-    /// <param name="pageSize">The most entries to read.</param>
+    /// <param name="pageSize">The most entries to return.</param>
     /// <param name="cancellationToken">Cancels the queries.</param>
     public static async Task<IReadOnlyList<HistoryEntry>> HistoryOfAsync(
         this DbContext db, object row, long before = long.MaxValue, int pageSize = 100, CancellationToken cancellationToken = default)
     {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(pageSize);
         EntityEntry entry = db.Entry(row);
-        if (ModelRules.Of(db).For(entry.Metadata) is not { KeepsHistory: true } type || entry.Metadata.FindPrimaryKey() is not IKey primaryKey)
+        if (!ModelRules.Of(db).Below(entry.Metadata).Any(type => type.KeepsHistory) || entry.Metadata.FindPrimaryKey() is not IKey primaryKey)
         {
             throw new InvalidOperationException($"{entry.Metadata.ShortName()} keeps no history. Add KeepHistory() to its policy.");
         }
 
-        var key = new RowKey(primaryKey, [.. primaryKey.Properties.Select(part => entry.Property(part).CurrentValue)]);
-        (string rowType, string rowKey) = (HistoryText.TypeName(type), HistoryText.Of(key));
-        IQueryable<HistoryRecord> all = db.Set<HistoryRecord>().AsNoTracking().WithoutScope().Where(record => record.RowType == rowType && record.RowKey == rowKey);
-        IQueryable<HistoryRecord> records = all;
-        StoredRow? stored = null;
-        if (!Current.Require(entry.Metadata.ClrType).IsSystem)
-        {
-            stored = (await StoredRows.ReadAsync(db, type, [key], async: true, cancellationToken).ConfigureAwait(false)).GetValueOrDefault(key);
-            if (stored is null || type.Rules.Judge(Access.Read, rule => stored.Holds[rule]).Allowed != true)
-            {
-                return [];
-            }
+        var reader = new HistoryReader(new(db, Async: true, cancellationToken));
+        string rowType = HistoryText.TypeName(entry.Metadata);
+        string rowKey = HistoryText.Of(new RowKey(primaryKey, [.. primaryKey.Properties.Select(part => entry.Property(part).CurrentValue)]));
+        return await reader.PageAsync(reader.All.Where(record => record.RowType == rowType && record.RowKey == rowKey), before, pageSize).ConfigureAwait(false);
+    }
 
-            // A key can be used again. What came before this row's creation was another row, perhaps another tenant's.
-            records = all.Where(record => !all.Any(later => (later.Access == "create" && later.Id > record.Id) || (later.Access == "delete" && later.Id >= record.Id)));
-        }
+    /// <summary>The changes that one actor made. A key with no profile or no tenant matches them all.</summary>
+    /// <param name="db">The context.</param>
+    /// <param name="actor">Whose changes to read.</param>
+    /// <param name="before">Only entries whose <see cref="HistoryEntry.Id"/> is below this.</param>
+    /// <param name="pageSize">The most entries to return.</param>
+    /// <param name="cancellationToken">Cancels the queries.</param>
+    public static Task<IReadOnlyList<HistoryEntry>> HistoryByAsync(
+        this DbContext db, ActorKey actor, long before = long.MaxValue, int pageSize = 100, CancellationToken cancellationToken = default)
+    {
+        (string user, string? profile, string? tenant) = actor;
+        var reader = new HistoryReader(new(db, Async: true, cancellationToken));
+        return reader.PageAsync(
+            reader.All.Where(record => record.ActorUser == user && (profile == null || record.ActorProfile == profile) && (tenant == null || record.ActorTenant == tenant)),
+            before,
+            pageSize);
+    }
 
-        List<HistoryRecord> page = await records.Where(record => record.Id < before).OrderByDescending(record => record.Id).Take(pageSize)
-            .ToListAsync(cancellationToken).ConfigureAwait(false);
-        return [.. page.Select(record => new HistoryEntry(
-            record,
-            JsonSerializer.Deserialize<string[]>(record.Trail)!,
-            [.. JsonSerializer.Deserialize<FieldChange[]>(record.Changes)!
-                .Where(change => stored is null || type.Rules.JudgeField(RuleKind.ReadableIf, change.Field, rule => stored.Holds[rule]).Allowed == true)]))];
+    /// <summary>The changes to rows of every type.</summary>
+    /// <param name="db">The context.</param>
+    /// <param name="before">Only entries whose <see cref="HistoryEntry.Id"/> is below this.</param>
+    /// <param name="pageSize">The most entries to return.</param>
+    /// <param name="cancellationToken">Cancels the queries.</param>
+    public static Task<IReadOnlyList<HistoryEntry>> HistoryFeedAsync(this DbContext db, long before = long.MaxValue, int pageSize = 100, CancellationToken cancellationToken = default)
+    {
+        var reader = new HistoryReader(new(db, Async: true, cancellationToken));
+        return reader.PageAsync(reader.OfReadableRows(), before, pageSize);
+    }
+
+    /// <summary>Maps history to another table. Two contexts on one database need a table each, or one of them must exclude it from its migrations.</summary>
+    public static ModelBuilder UseHistoryTable(this ModelBuilder model, string name, string? schema = null, bool excludeFromMigrations = false)
+    {
+        EntityTypeBuilder<HistoryRecord> history = model.Entity<HistoryRecord>();
+        _ = schema is null
+            ? history.ToTable(name, table => table.ExcludeFromMigrations(excludeFromMigrations))
+            : history.ToTable(name, schema, table => table.ExcludeFromMigrations(excludeFromMigrations));
+        return model;
     }
 }

@@ -1,15 +1,20 @@
+using System.Text.Json;
+
 namespace Behalf;
 
 /// <summary>One change to one row.</summary>
 public sealed class HistoryEntry
 {
-    internal HistoryEntry(HistoryRecord record, IReadOnlyList<string> trail, IReadOnlyList<FieldChange> changes)
+    internal HistoryEntry(HistoryRecord record, Func<string, bool> isReadable)
     {
         Id = record.Id;
         At = new DateTimeOffset(record.At.Kind == DateTimeKind.Local ? record.At.ToUniversalTime() : record.At, TimeSpan.Zero);
         Access = Access.Named(record.Access);
         Actor = record.ActorUser is null ? null : new(record.ActorUser, record.ActorProfile, record.ActorTenant);
-        (SystemReason, TraceId, Trail, Changes) = (record.SystemReason, record.TraceId, trail, changes);
+        (RowType, SystemReason, TraceId) = (record.RowType, record.SystemReason, record.TraceId);
+        RowKey = JsonSerializer.Deserialize<string[]>(record.RowKey)!;
+        Trail = JsonSerializer.Deserialize<string[]>(record.Trail)!;
+        Changes = [.. JsonSerializer.Deserialize<FieldChange[]>(record.Changes)!.Where(change => isReadable(change.Field))];
     }
 
     /// <summary>Rises with each entry. Pass it as <c>before</c> to get the next page.</summary>
@@ -17,6 +22,12 @@ public sealed class HistoryEntry
 
     /// <summary>When the change was saved.</summary>
     public DateTimeOffset At { get; }
+
+    /// <summary>The name of the row's class, or of the root of its hierarchy.</summary>
+    public string RowType { get; }
+
+    /// <summary>The values of the row's primary key, as text.</summary>
+    public IReadOnlyList<string> RowKey { get; }
 
     /// <summary>Create, update or delete.</summary>
     public Access Access { get; }

@@ -1,36 +1,37 @@
 namespace Behalf;
 
 /// <summary>A row of the history table. Its columns are a stored format.</summary>
-internal sealed class HistoryRecord
+/// <remarks>It is open and virtual because an app that uses proxies must be able to derive from every entity type.</remarks>
+internal class HistoryRecord
 {
     public const int CurrentVersion = 1;
 
-    public long Id { get; set; }
+    public virtual long Id { get; set; }
 
-    public int Version { get; set; }
+    public virtual int Version { get; set; }
 
-    public DateTime At { get; set; }
+    public virtual DateTime At { get; set; }
 
-    public required string RowType { get; set; }
+    public virtual required string RowType { get; set; }
 
-    public required string RowKey { get; set; }
+    public virtual required string RowKey { get; set; }
 
-    public required string Access { get; set; }
+    public virtual required string Access { get; set; }
 
-    public string? ActorUser { get; set; }
+    public virtual string? ActorUser { get; set; }
 
-    public string? ActorProfile { get; set; }
+    public virtual string? ActorProfile { get; set; }
 
-    public string? ActorTenant { get; set; }
+    public virtual string? ActorTenant { get; set; }
 
-    public string? SystemReason { get; set; }
+    public virtual string? SystemReason { get; set; }
 
-    public required string Trail { get; set; }
+    public virtual required string Trail { get; set; }
 
-    public string? TraceId { get; set; }
+    public virtual string? TraceId { get; set; }
 
-    public required string Changes { get; set; }
+    public virtual required string Changes { get; set; }
 
     /// <summary>For a deletion, the values that decided who could read the row, so that they can still decide who reads its history.</summary>
-    public string? Remains { get; set; }
+    public virtual string? Remains { get; set; }
 }

@@ -1,19 +1,56 @@
 using System.Collections;
+using System.ComponentModel;
 using System.Globalization;
 using System.Text.Json;
 using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 
 namespace Behalf;
 
 /// <summary>How values and keys are written in history.</summary>
 internal static class HistoryText
 {
-    public static string TypeName(ProtectedType type) => type.Entity.GetRootType().ShortName();
+    public static string TypeName(IEntityType entity) => entity.GetRootType().ShortName();
 
-    public static string Of(RowKey key) => JsonSerializer.Serialize(key.Key.Properties.Select((part, i) => Of(part, key.Values[i])));
+    /// <summary>A value for people to read.</summary>
+    public static string? Of(IProperty property, object? value) => value is null ? null : Plain(value) ?? Stored(property, value) ?? JsonSerializer.Serialize(value);
 
-    public static string? Of(IProperty property, object? value) =>
-        Plain(value) ?? (value is null ? null : Plain(property.GetTypeMapping().Converter?.ConvertToProvider(value)) ?? JsonSerializer.Serialize(value));
+    public static string Of(RowKey key) => key.Values is [int or long]
+        ? string.Create(CultureInfo.InvariantCulture, $"[\"{key.Values[0]}\"]")
+        : JsonSerializer.Serialize(key.Key.Properties.Select((part, i) => Stored(part, key.Values[i])));
+
+    /// <summary>A value as the provider is given it, which <see cref="TryParse"/> reads back.</summary>
+    public static string? Stored(IProperty property, object? value) => Plain(property.GetTypeMapping().Converter is { } converter ? converter.ConvertToProvider(value) : value);
+
+    /// <summary>The key that a text names, or null if the type's key has since changed its form.</summary>
+    public static RowKey? ParseKey(IKey key, string text)
+    {
+        string?[] parts = JsonSerializer.Deserialize<string?[]>(text)!;
+        object?[] values = new object?[parts.Length];
+        return parts.Length == key.Properties.Count && parts.Index().All(part => part.Item is not null && TryParse(key.Properties[part.Index], part.Item, out values[part.Index]))
+            ? new(key, values)
+            : null;
+    }
+
+    public static bool TryParse(IProperty property, string? text, out object? value)
+    {
+        ValueConverter? converter = property.GetTypeMapping().Converter;
+        Type type = (converter?.ProviderClrType ?? property.ClrType).OrNull();
+        try
+        {
+            value = text is null ? null
+                : type == typeof(byte[]) ? Convert.FromBase64String(text)
+                : type == typeof(DateTime?) ? DateTime.Parse(text, CultureInfo.InvariantCulture, DateTimeStyles.RoundtripKind)
+                : TypeDescriptor.GetConverter(type).ConvertFromInvariantString(text);
+            value = converter is null ? value : converter.ConvertFromProvider(value);
+            return true;
+        }
+        catch (Exception failure) when (failure is FormatException or ArgumentException or NotSupportedException or InvalidOperationException)
+        {
+            value = null;
+            return false;
+        }
+    }
 
     private static string? Plain(object? value) => value switch
     {

@@ -1,76 +1,97 @@
 using System.Diagnostics;
 using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.EntityFrameworkCore.Update;
 
 namespace Behalf;
 
-/// <summary>Turns the stored rows from before and after a write into history rows.</summary>
-internal static class HistoryWriter
+/// <summary>Turns the rows from before and after a write into history rows.</summary>
+internal sealed class HistoryWriter(PendingSave save, ActorSnapshot actor, DateTimeOffset now)
 {
-    private const string Mask = "***";
+    private readonly List<IUpdateEntry> _entries = [];
+    private (IUpdateAdapter Tracker, IEntityType Table, Dictionary<string, object?> Values)? _shared;
 
-    public static List<IUpdateEntry> Entries(DbContext db, RowChange[] changes, ActorSnapshot actor, DateTimeOffset now)
+    public List<IUpdateEntry> Entries()
     {
-        List<IUpdateEntry> entries = [];
-        IUpdateAdapter? tracker = null;
-        foreach (RowChange change in changes.Where(change => change.Type.KeepsHistory))
+        Dictionary<RowKey, (ProtectedType Type, List<FieldChange> Fields)>? links = save.Links.Count == 0 ? null : LinkChanges();
+        foreach (RowChange change in save.Changes)
         {
+            if (!change.Type.KeepsHistory)
+            {
+                continue;
+            }
+
             if ((change.After ?? change.Before) is null)
             {
                 throw new InvalidOperationException($"The stored row is not a {change.Type.Entity.ShortName()}, so its history cannot be written. Load it, or attach it as its own type.");
             }
 
-            FieldChange[] fields = [.. Differences(change)];
-            if (fields.Length == 0 && change.Access == Access.Update)
+            RowKey key = change.Key;
+            List<FieldChange> fields = change.Type.History.Differences(change);
+            if (links is not null && change.Access != Access.Delete && links.Remove(key, out (ProtectedType, List<FieldChange> Fields) linked))
             {
-                continue;
+                fields.AddRange(linked.Fields);
             }
 
-            // A tracker of its own, so that a failed save leaves nothing in the app's context.
-            tracker ??= db.GetService<IUpdateAdapterFactory>().CreateStandalone();
-            IUpdateEntry entry = tracker.CreateEntry(
-                new Dictionary<string, object?>
-                {
-                    [nameof(HistoryRecord.Version)] = HistoryRecord.CurrentVersion,
-                    [nameof(HistoryRecord.At)] = now.UtcDateTime,
-                    [nameof(HistoryRecord.RowType)] = HistoryText.TypeName(change.Type),
-                    [nameof(HistoryRecord.RowKey)] = HistoryText.Of(change.Key),
-                    [nameof(HistoryRecord.Access)] = change.Access.Name,
-                    [nameof(HistoryRecord.ActorUser)] = actor.Actor?.Key.User,
-                    [nameof(HistoryRecord.ActorProfile)] = actor.Actor?.Key.Profile,
-                    [nameof(HistoryRecord.ActorTenant)] = actor.Actor?.Key.Tenant,
-                    [nameof(HistoryRecord.SystemReason)] = actor.SystemReason,
-                    [nameof(HistoryRecord.Trail)] = JsonSerializer.Serialize(actor.Trail),
-                    [nameof(HistoryRecord.TraceId)] = Activity.Current?.TraceId.ToString(),
-                    [nameof(HistoryRecord.Changes)] = JsonSerializer.Serialize(fields),
-                },
-                db.Model.FindEntityType(typeof(HistoryRecord))!);
-            entry.EntityState = EntityState.Added;
-            entries.Add(entry);
+            Add(change.Type, key, change.Access, fields, change.Access == Access.Delete ? Remains.Write(change) : null);
         }
 
-        return entries;
-    }
-
-    private static IEnumerable<FieldChange> Differences(RowChange change)
-    {
-        Declarations[] policies = change.Type.Rules.Policies;
-        foreach ((int i, Column column) in change.Type.Columns.Index())
+        foreach ((RowKey key, (ProtectedType type, List<FieldChange> fields)) in links ?? [])
         {
-            (object? before, object? after) = (change.Before?.Values[i], change.After?.Values[i]);
-            bool Names(string field) => FieldPath.Overlap(field, column.Path);
-
-            // An update's own stamps would only repeat the entry's actor and time.
-            if (column.Same(before, after) || (change.Access == Access.Update && change.Stamped.Contains(column.Property)) || policies.Any(policy => policy.Unrecorded.Exists(Names)))
-            {
-                continue;
-            }
-
-            yield return policies.Any(policy => policy.Masked.Exists(Names))
-                ? new(column.Path, Mask, Mask)
-                : new(column.Path, HistoryText.Of(column.Property, before), HistoryText.Of(column.Property, after));
+            Add(type, key, Access.Update, fields, remains: null);
         }
+
+        return _entries;
     }
+
+    /// <summary>A link is a change to the collection on each of its ends, whose value is the key of the other.</summary>
+    private Dictionary<RowKey, (ProtectedType Type, List<FieldChange> Fields)> LinkChanges()
+    {
+        Dictionary<RowKey, (ProtectedType Type, List<FieldChange> Fields)> changes = [];
+        foreach (LinkEnd end in LinkEnd.In(save).Where(end => !end.Stays && !end.Collection.IsShadowProperty()))
+        {
+            string other = string.Join(", ", end.Other.Key.Properties.Select((part, i) => HistoryText.Of(part, end.Other.Values[i])));
+            if (save.Rules.Below(end.Collection.DeclaringEntityType).FirstOrDefault(type => type.KeepsHistory) is { } type
+                && type.History.Difference(end.Collection.Name, end.IsNew ? null : other, end.IsNew ? other : null) is { } field)
+            {
+                changes.TryAdd(end.Row, (type, []));
+                changes[end.Row].Fields.Add(field);
+            }
+        }
+
+        return changes;
+    }
+
+    private void Add(ProtectedType type, RowKey key, Access access, List<FieldChange> fields, string? remains)
+    {
+        if (fields.Count == 0 && access == Access.Update)
+        {
+            return;
+        }
+
+        // A tracker of its own, so that a failed save leaves nothing in the app's context.
+        (IUpdateAdapter tracker, IEntityType table, Dictionary<string, object?> values) =
+            _shared ??= (save.Services.Trackers.CreateStandalone(), type.Entity.Model.FindEntityType(typeof(HistoryRecord))!, SharedValues());
+        values[nameof(HistoryRecord.RowType)] = type.History.TypeName;
+        values[nameof(HistoryRecord.RowKey)] = HistoryText.Of(key);
+        values[nameof(HistoryRecord.Access)] = access.Name;
+        values[nameof(HistoryRecord.Changes)] = JsonSerializer.Serialize(fields);
+        values[nameof(HistoryRecord.Remains)] = remains;
+        IUpdateEntry entry = tracker.CreateEntry(values, table);
+        entry.EntityState = EntityState.Added;
+        _entries.Add(entry);
+    }
+
+    private Dictionary<string, object?> SharedValues() => new(13)
+    {
+        [nameof(HistoryRecord.Version)] = HistoryRecord.CurrentVersion,
+        [nameof(HistoryRecord.At)] = now.UtcDateTime,
+        [nameof(HistoryRecord.ActorUser)] = actor.Actor?.Key.User,
+        [nameof(HistoryRecord.ActorProfile)] = actor.Actor?.Key.Profile,
+        [nameof(HistoryRecord.ActorTenant)] = actor.Actor?.Key.Tenant,
+        [nameof(HistoryRecord.SystemReason)] = actor.SystemReason,
+        [nameof(HistoryRecord.Trail)] = JsonSerializer.Serialize(actor.Trail),
+        [nameof(HistoryRecord.TraceId)] = Activity.Current?.TraceId.ToString(),
+    };
 }

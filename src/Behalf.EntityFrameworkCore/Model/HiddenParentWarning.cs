@@ -6,9 +6,9 @@ namespace Behalf;
 /// <summary>EF Core joins a required parent with INNER JOIN, which drops a readable row whose parent is hidden.</summary>
 internal static partial class HiddenParentWarning
 {
-    public static void Log(IEnumerable<ProtectedType> types, ModelRules rules, ILogger logger)
+    public static void Log(ModelRules rules, ILogger logger)
     {
-        foreach (ProtectedType type in types)
+        foreach (ProtectedType type in rules.Types)
         {
             foreach (INavigation parent in type.Entity.GetDeclaredNavigations().Where(navigation => navigation is { IsOnDependent: true, ForeignKey.IsRequired: true }
                 && rules.Guards(navigation.TargetEntityType) && !type.Followed.Any(follow => follow.Parent == navigation)))

@@ -14,7 +14,7 @@ internal static class ModelCheck
         {
             if (rules.For(entity) is { } type)
             {
-                problems.AddRange(OfShape(type));
+                problems.AddRange(OfHistory(type));
                 problems.AddRange(OfFields(type));
                 problems.AddRange(OfParents(type, rules, [type]));
                 problems.AddRange(type.Rules.Rules.SelectMany((_, index) => OfRule(type, index)));
@@ -42,35 +42,32 @@ internal static class ModelCheck
         }
     }
 
-    private static IEnumerable<string> OfShape(ProtectedType type)
-    {
-        IEntityType entity = type.Entity;
-        IEnumerable<IPropertyBase> uncheckable =
-        [
-            .. entity.GetNavigations().Where(navigation => navigation.TargetEntityType.IsOwned()),
-            .. entity.GetFlattenedComplexProperties().Where(member => member.IsCollection || member.ComplexType.IsMappedToJson()),
-        ];
-        return uncheckable.Select(member =>
-            $"{entity.ShortName()}.{member.Name} is an owned or JSON member, whose changes Behalf cannot check. Use a complex property, or an entity with its own policy.")
-            .Concat(entity.GetSkipNavigations().Where(link => type.KeepsHistory || !link.JoinEntityType.IsPropertyBag || link.JoinEntityType.GetProperties().Any(column => !column.IsForeignKey() || !column.IsPrimaryKey()))
-                .Select(link => $"{entity.ShortName()}.{link.Name} is many-to-many with history or a join entity of its own, which Behalf cannot check. Map the link as an entity with a policy."));
-    }
+    private static IEnumerable<string> OfHistory(ProtectedType type) => !type.KeepsHistory ? [] :
+    [
+        .. type.Entity.GetSkipNavigations().Where(link => !link.ForeignKey.PrincipalKey.IsPrimaryKey())
+            .Select(link => $"{type.Entity.ShortName()}.{link.Name} links by an alternate key, and history is kept by the primary key. Link by that, or map the link as a plain entity."),
+        .. type.Rules.Policies.SelectMany(policy => policy.Masked.Concat(policy.Unrecorded)).Where(field => !IsSaved(type, field))
+            .Select(field => $"{type.Entity.ShortName()}.{field} is not mapped, so history cannot omit or mask it. Name the mapped property that holds its value."),
+    ];
+
+    private static bool IsSaved(ProtectedType type, string field) => type.Columns.Select(column => column.Path)
+        .Concat(type.Embedded.Select(embedded => embedded.Path)).Concat(type.Entity.GetSkipNavigations().Select(link => link.Name)).Any(path => FieldPath.Overlap(path, field));
 
     private static IEnumerable<string> OfFields(ProtectedType type)
     {
         string name = type.Entity.ShortName();
-        foreach (Stamp stamp in type.Stamps)
+        foreach (Stamp stamp in type.Rules.Stamps)
         {
             Type? stamped = type.Columns.ElementAtOrDefault(type.IndexOf(stamp.Field))?.Property.ClrType.OrNull();
             if (stamped is null || (stamp.FromActor is null && stamped != typeof(DateTime?) && stamped != typeof(DateTimeOffset?)))
             {
-                yield return $"{name}.{stamp.Field} cannot be stamped. Name a mapped column; a time stamp needs a DateTime or DateTimeOffset.";
+                yield return $"{name}.{stamp.Field} cannot be stamped. Name a mapped column outside owned and JSON members; a time stamp needs a DateTime or DateTimeOffset.";
             }
         }
 
-        foreach (Rule rule in type.Rules.Rules.Where(rule => rule.Kind == RuleKind.WritableIf && !type.Columns.Any(column => FieldPath.Overlap(column.Path, rule.Field!))))
+        foreach (Rule rule in type.Rules.Rules.Where(rule => rule.Kind == RuleKind.WritableIf && !IsSaved(type, rule.Field!)))
         {
-            yield return $"{rule}: {name}.{rule.Field} is not a column. Name a mapped property; for a relation, name its foreign key.";
+            yield return $"{rule}: {name}.{rule.Field} is not a column. Name a mapped property; for a to-one or to-many relation, name its foreign key.";
         }
     }
 
@@ -106,7 +103,7 @@ internal static class ModelCheck
             {
                 problems.Add($"{rule}: {owner.ShortName()}.{member.Member.Name} is not mapped, so the rule cannot become SQL. Write it in terms of mapped properties.");
             }
-            else if (rule.Kind == RuleKind.ReadableIf && mapped is INavigationBase)
+            else if (rule.Kind == RuleKind.ReadableIf && mapped is INavigationBase and not INavigation { ForeignKey.IsOwnership: true })
             {
                 problems.Add($"{rule}: ReadableIf may read only the actor and the row's own columns, but it reads {member.Member.Name}.");
             }

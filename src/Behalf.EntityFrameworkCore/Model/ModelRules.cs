@@ -1,17 +1,19 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf;
 
-/// <summary>A host's policies, bound to one model.</summary>
+/// <summary>A set of policies, bound to one model.</summary>
 internal sealed class ModelRules
 {
     private static readonly ConditionalWeakTable<IModel, ModelRules> Bound = [];
 
     private readonly PolicySet _policies;
     private readonly Dictionary<IEntityType, ProtectedType> _types = [];
-    private readonly Dictionary<IEntityType, ProtectedType> _openRelatives = [];
+    private readonly HashSet<IEntityType> _guarded = [];
+    private readonly ConcurrentDictionary<IEntityType, SaveDuties> _duties = new();
     private List<string>? _untranslatable;
 
     private ModelRules(IModel model, PolicySet policies)
@@ -22,16 +24,14 @@ internal sealed class ModelRules
             if (!entity.IsOwned() && entity.ClrType != typeof(HistoryRecord) && policies.Find(entity.ClrType) is { } rules)
             {
                 _types[entity] = new(entity, rules);
+                _guarded.UnionWith(entity.GetAllBaseTypesInclusive());
             }
-        }
-
-        foreach (IEntityType entity in model.GetEntityTypes().Where(entity => For(entity) is null && Guards(entity.GetRootType())))
-        {
-            _openRelatives[entity] = new(entity, new(entity.ClrType, [Declarations.OpenToAnyone(entity.ClrType)], policies));
         }
 
         ModelCheck.Run(model, policies, this);
     }
+
+    public IEnumerable<ProtectedType> Types => _types.Values;
 
     public static void Bind(IModel model, DbContext context)
     {
@@ -39,14 +39,14 @@ internal sealed class ModelRules
         ModelRules rules = Bound.GetOrAdd(model, static (key, policies) => new(key, policies), host.Policies);
         if (!host.Policies.Relations.Knows(model))
         {
-            HiddenParentWarning.Log(rules._types.Values, rules, host.Logger);
+            HiddenParentWarning.Log(rules, host.Logger);
 
             // An owned member is loaded whole with its owner, so memory can answer for it.
-            host.Policies.Relations.AddModel(model, model.GetEntityTypes().SelectMany(entity => entity.GetNavigations().Concat<INavigationBase>(entity.GetSkipNavigations())
-                .Where(navigation => navigation is not INavigation { ForeignKey.IsOwnership: true, IsOnDependent: false }).Select(navigation => (entity.ClrType, navigation.Name))));
+            host.Policies.Relations.AddModel(model, model.GetEntityTypes().SelectMany(entity => entity.GetNavigations().Where(navigation => !EmbeddedField.IsOwned(navigation))
+                .Concat<INavigationBase>(entity.GetSkipNavigations()).Select(navigation => (entity.ClrType, navigation.Name))));
         }
 
-        if ((rules._untranslatable ??= TranslationCheck.Problems(model, rules._types.Values, context)) is { Count: > 0 } problems)
+        if ((rules._untranslatable ??= TranslationCheck.Problems(model, rules.Types, context)) is { Count: > 0 } problems)
         {
             throw new PolicyException(problems);
         }
@@ -60,11 +60,16 @@ internal sealed class ModelRules
     /// <summary>The rules of exactly this type, or null if it is unprotected.</summary>
     public ProtectedType? For(IEntityType entity) => _types.GetValueOrDefault(entity);
 
-    /// <summary>As <see cref="For"/>, but an unprotected type that shares its keys with protected ones is checked too: its stub could name one of their rows.</summary>
-    public ProtectedType? ForSaving(IEntityType entity) => For(entity) ?? _openRelatives.GetValueOrDefault(entity);
+    /// <summary>The protected types whose rows a query on this type can return.</summary>
+    public IEnumerable<ProtectedType> Below(IEntityType entity) => entity.GetConcreteDerivedTypesInclusive().Select(For).OfType<ProtectedType>();
+
+    public SaveDuties DutiesOf(IEntityType entity) => _duties.GetOrAdd(entity, static (key, self) => new(key, self), this);
+
+    /// <summary>Rules that allow everything, for an unprotected type whose stored rows a save must read.</summary>
+    public ProtectedType OpenToAnyone(IEntityType entity) => new(entity, new(entity.ClrType, [Declarations.OpenToAnyone(entity.ClrType)], _policies));
 
     /// <summary>Whether a query on this type can return protected rows.</summary>
-    public bool Guards(IEntityType entity) => entity.GetDerivedTypesInclusive().Any(_types.ContainsKey);
+    public bool Guards(IEntityType entity) => _guarded.Contains(entity);
 
     /// <summary>Whether this is an ad hoc type, as SqlQuery makes, over a class that has a policy.</summary>
     public bool IsUnmappedCopy(IEntityType entity) => !_types.ContainsKey(entity) && entity.ClrType != typeof(HistoryRecord) && _policies.Find(entity.ClrType) is not null;

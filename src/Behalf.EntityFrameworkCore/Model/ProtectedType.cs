@@ -3,33 +3,50 @@ using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf;
 
-/// <summary>An entity type that has a policy.</summary>
-internal sealed class ProtectedType(IEntityType entity, TypeRules rules)
+/// <summary>An entity type that has a policy. What start-up does not need is worked out on first use.</summary>
+internal sealed class ProtectedType
 {
-    public IEntityType Entity => entity;
+    private readonly Lazy<object?> _blank;
 
-    public TypeRules Rules => rules;
+    public ProtectedType(IEntityType entity, TypeRules rules)
+    {
+        (Entity, Rules) = (entity, rules);
+        ILookup<bool, IPropertyBase[]> fields = EmbeddedField.Paths(entity, [], embedded: false).ToLookup(path => path.Embedded, path => path.Steps);
+        Columns = [.. fields[false].Select(steps => new Column(steps))];
+        Embedded = [.. fields[true].Select(steps => new EmbeddedField(steps))];
+        KeepsHistory = rules.Policies.Any(policy => policy.KeepsHistory);
+        Followed = [.. rules.Rules.Where(rule => rule.Kind == RuleKind.Follow && rule.Governs(Access.Read)).Select(rule => (rule, entity.FindNavigation(FieldPath.Of(rule.Test))))];
+        _blank = new(() => entity.ClrType.GetConstructor(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic, [])?.Invoke(null));
+    }
 
-    public Column[] Columns { get; } = [.. entity.GetFlattenedProperties().Select(property => new Column(property))];
+    public IEntityType Entity { get; }
 
-    public Stamp[] Stamps { get; } = [.. rules.Policies.SelectMany(policy => policy.Stamps)];
+    public TypeRules Rules { get; }
 
-    public bool KeepsHistory { get; } = rules.Policies.Any(policy => policy.KeepsHistory);
+    public Column[] Columns { get; }
 
-    public (Rule Rule, INavigation? Parent)[] Followed { get; } =
-        [.. rules.Rules.Where(rule => rule.Kind == RuleKind.Follow && rule.Governs(Access.Read)).Select(rule => (rule, entity.FindNavigation(FieldPath.Of(rule.Test))))];
+    public EmbeddedField[] Embedded { get; }
 
-    /// <summary>The values of a newly constructed object, which WritableIf does not judge on create.</summary>
-    public Lazy<object?> Blank { get; } = new(() => Construct(entity.ClrType));
+    public bool KeepsHistory { get; }
 
-    public Column[][] ColumnsReadBy => field ??=
-        [.. rules.Rules.Select(rule => rule.Test.Body.Nodes().Select(FieldPath.Of).ToHashSet()).Select(paths => Columns.Where(column => paths.Contains(column.Path)).ToArray())];
+    public (Rule Rule, INavigation? Parent)[] Followed { get; }
+
+    /// <summary>A newly constructed object, whose values WritableIf does not judge on create.</summary>
+    public object? Blank => _blank.Value;
+
+    public (Stamp Stamp, int Column)[] Stamps => field ??= [.. Rules.Stamps.Select(stamp => (stamp, IndexOf(stamp.Field)))];
+
+    public ValueRules OnValues => field ??= new(this);
+
+    public PinPlan Pins => field ??= new(this);
+
+    public HistoryPlan History => field ??= new(this);
+
+    private Dictionary<IProperty, int> Indexes => field ??= Columns.Index().ToDictionary(column => column.Item.Property, column => column.Index);
 
     public int IndexOf(string field) => Array.FindIndex(Columns, column => column.Path == field);
 
-    public int IndexOf(IProperty property) => Array.FindIndex(Columns, column => column.Property == property);
+    public int IndexOf(IProperty property) => Indexes[property];
 
-    private static object? Construct(Type type) =>
-        type.GetConstructors(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
-            .FirstOrDefault(constructor => constructor.GetParameters().Length == 0)?.Invoke(null);
+    public bool IsStamped(int column) => Array.Exists(Stamps, stamp => stamp.Column == column);
 }

@@ -26,7 +26,8 @@ internal static class TranslationCheck
         {
             try
             {
-                StoredRows.Outcomes(trial, type, index).ToQueryString();
+                // In a projection, EF Core would run what it cannot translate on the client.
+                StoredRows.Select(trial, RuleMarkers.Where(StoredRows.All(trial, type.Entity), row => RuleMarkers.HoldsCall(row, type.Entity, index)), _ => []).ToQueryString();
             }
             catch (Exception failure) when (failure is InvalidOperationException or NotSupportedException)
             {

@@ -25,12 +25,9 @@ internal sealed class ActorParameters(QueryCompilationContext compilation)
         item.MakeArrayType(),
         ParameterTranslationMode.Parameter);
 
-    /// <summary>Makes the query throw, each time it runs, for anyone but system.</summary>
-    public static void RequireSystem(QueryCompilationContext compilation, Type rowType, string refusal)
-    {
-        Func<bool> check = () => Current.Require(rowType).IsSystem ? true : throw new InvalidOperationException(refusal);
-        compilation.RegisterRuntimeParameter("behalf_system_only", Lambda(Invoke(Constant(check)), QueryCompilationContext.QueryContextParameter));
-    }
+    /// <summary>Makes the query throw, each time it runs, for anyone but system who fails the test.</summary>
+    public void Require(Type rowType, Func<IActor?, bool> test, string refusal) =>
+        Register(new object(), typeof(bool), () => Current.Require(rowType) is var actor && (actor.IsSystem || test(actor.Actor)) ? true : throw new InvalidOperationException(refusal));
 
     public static Array ToArray(System.Collections.IEnumerable? values, Type item)
     {

@@ -1,43 +1,66 @@
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.ChangeTracking;
 using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.EntityFrameworkCore.Query;
 
 namespace Behalf;
 
 /// <summary>Asks the database what the current actor may do.</summary>
 public static class BehalfQueryExtensions
 {
-    /// <summary>Keeps the rows on which the actor current when the query runs has the access.</summary>
-    public static IQueryable<TRow> AllowedTo<TRow>(this IQueryable<TRow> rows, Access access)
-        where TRow : class => rows.Provider.CreateQuery<TRow>(RuleMarkers.Where(rows.Expression, row => RuleMarkers.AllowsCall(row, access)));
+    /// <summary>Keeps the rows on which the actor current when the query runs has the access. It also works in subqueries and compiled queries.</summary>
+    public static IQueryable<TRow> AllowedTo<TRow>(this IQueryable<TRow> rows, [NotParameterized] Access access)
+        where TRow : class => rows.Provider is IAsyncQueryProvider
+            ? rows.Provider.CreateQuery<TRow>(RuleMarkers.Where(rows.Expression, row => RuleMarkers.AllowsCall(row, access)))
+            : throw new InvalidOperationException("AllowedTo needs an EF Core query. For objects in memory, use IPolicies.Can.");
 
-    /// <summary>Whether the access is allowed on the row as stored. Create is judged on the object, in memory.</summary>
+    /// <summary>Whether the access is allowed on the row as stored. Create is judged on the object, with its stamps.</summary>
     public static async Task<bool> CanAsync(this DbContext db, Access access, object row, CancellationToken cancellationToken = default) =>
         (await db.CanEachAsync(access, [row], cancellationToken).ConfigureAwait(false))[0];
 
-    /// <summary>The answer of <see cref="CanAsync"/> for each row, in order, with one query for each type.</summary>
+    /// <summary>The answer of <see cref="CanAsync"/> for each row, in order, with one query for each type of stored row.</summary>
     public static async Task<IReadOnlyList<bool>> CanEachAsync(this DbContext db, Access access, IEnumerable<object> rows, CancellationToken cancellationToken = default)
     {
+        ArgumentNullException.ThrowIfNull(access);
+        var session = new Session(db, Async: true, cancellationToken);
         ModelRules rules = ModelRules.Of(db);
-        Microsoft.EntityFrameworkCore.ChangeTracking.EntityEntry[] entries = [.. rows.Select(db.Entry)];
+        EntityEntry[] entries = [.. rows.Select(db.Entry)];
         bool[] answers = new bool[entries.Length];
         foreach (IGrouping<IEntityType, int> group in Enumerable.Range(0, entries.Length).GroupBy(i => entries[i].Metadata))
         {
-            ProtectedType? type = rules.For(group.Key);
-            bool unbound = type is null || Current.Require(group.Key.ClrType).IsSystem;
-            IKey? key = group.Key.FindPrimaryKey();
-            RowKey KeyOf(int i) => new(key!, [.. key!.Properties.Select(property => entries[i].Property(property).CurrentValue)]);
-            Dictionary<RowKey, StoredRow>? stored = unbound || key is null || access == Access.Create
-                ? null
-                : await StoredRows.ReadAsync(db, type!, [.. group.Select(KeyOf)], async: true, cancellationToken).ConfigureAwait(false);
-            foreach (int i in group)
+            bool[] ofType = rules.For(group.Key) is { } type && Current.Require(group.Key.ClrType) is { IsSystem: false } actor
+                ? await JudgeAsync(session, type, access, [.. group.Select(i => entries[i])], actor.Actor).ConfigureAwait(false)
+                : [.. group.Select(_ => true)];
+            foreach ((int i, bool answer) in group.Zip(ofType))
             {
-                answers[i] = unbound || (stored is not null
-                    ? stored.TryGetValue(KeyOf(i), out StoredRow? row) && type!.Rules.Judge(access, rule => row.Holds[rule]).Allowed == true
-                    : type!.Rules.Judge(access, rule => type.Rules.Holds(rule, Current.Capture().Actor, entries[i].Entity)).Allowed
-                        ?? throw new InvalidOperationException($"This {group.Key.ShortName()} is not stored, and its answer depends on a relation. SaveChanges will judge it."));
+                answers[i] = answer;
             }
         }
 
         return answers;
+    }
+
+    private static async Task<bool[]> JudgeAsync(Session session, ProtectedType type, Access access, EntityEntry[] rows, IActor? actor)
+    {
+        if (access == Access.Create)
+        {
+            bool[] answers = new bool[rows.Length];
+            for (int i = 0; i < rows.Length; i++)
+            {
+                answers[i] = await UnsavedRows.CanCreateAsync(session, type, rows[i], actor).ConfigureAwait(false);
+            }
+
+            return answers;
+        }
+
+        if (type.Entity.FindPrimaryKey() is not { } key)
+        {
+            return [.. rows.Select(row => type.Rules.Allows(access, actor, row.Entity)
+                ?? throw new InvalidOperationException($"{type.Entity.ShortName()} has no key to ask the database by, and its answer depends on a relation. Use AllowedTo in the query."))];
+        }
+
+        RowKey[] keys = [.. rows.Select(row => new RowKey(key, [.. key.Properties.Select(part => row.Property(part).CurrentValue)]))];
+        Dictionary<RowKey, bool[]> stored = await StoredRows.JudgeAsync(session, type, keys).ConfigureAwait(false);
+        return [.. keys.Select(row => stored.TryGetValue(row, out bool[]? holds) && type.Rules.Judge(access, rule => holds[rule]).Allowed == true)];
     }
 }

@@ -5,18 +5,17 @@ using static System.Linq.Expressions.Expression;
 
 namespace Behalf;
 
-/// <summary>Writes one condition as a predicate that is never NULL and needs no join, so that it can be negated and folded.</summary>
-internal sealed class ConditionSql(
-    IModel model, ActorParameters parameters, ParameterExpression declaredRow, Expression row, bool isSqlite, Func<IEntityType, Expression, Access[], Expression> allows)
+/// <summary>Writes one condition as a predicate that is never NULL, so that it can be negated and folded.</summary>
+internal sealed class ConditionSql(RuleSql sql, ParameterExpression declaredRow, Expression row)
 {
     public Expression Build(Condition condition, bool negated = false) => condition switch
     {
         Condition.Both both => AndAlso(Build(both.Left, negated), Build(both.Right, negated)),
         Condition.Either either => OrElse(Build(either.Left, negated), Build(either.Right, negated)),
         Condition.Not negation => Not(Build(negation.Operand, negated: true)),
-        Condition.Gate gate => parameters.Gate(gate.Value),
+        Condition.Gate gate => sql.Parameters.Gate(gate.Value),
         Condition.Some some => Exists(Bind(some.Source), items => Call(typeof(Enumerable), nameof(Enumerable.Any), [some.Item.Type], items, Lambda(Build(some.Where), some.Item))),
-        Condition.Follows follows => Exists(Bind(follows.Parent), parent => allows(model.FindEntityType(parent.Type)!, parent, [.. new[] { Access.Read, follows.Access }.Distinct()])),
+        Condition.Follows follows => Exists(Bind(follows.Parent), parent => sql.AllowsAnyType(sql.Model.FindEntityType(parent.Type)!, parent, follows.Access.WithRead)),
         Condition.RowTest leaf => TwoValued(Subqueries(Bind(leaf.Test)), negated),
         _ => throw new ArgumentOutOfRangeException(nameof(condition)),
     };
@@ -30,10 +29,10 @@ internal sealed class ConditionSql(
         _ when node == declaredRow => row,
         MemberExpression member when member.Expression == declaredRow && member.Member.DeclaringType!.IsInterface => PropertyOrField(row, member.Member.Name),
         MethodCallExpression { Method.Name: nameof(Enumerable.Contains), Object: null, Arguments: [ActorValue list, var item] } call =>
-            call.Update(null, [parameters.List(list, item.Type), Bind(item)]),
+            call.Update(null, [sql.Parameters.List(list, item.Type), Bind(item)]),
         MethodCallExpression { Method.Name: nameof(string.StartsWith) or nameof(string.EndsWith), Object: { } text, Arguments: [var part] } call
-            when isSqlite && part.Type == typeof(string) => CaseSensitive(call.Method.Name, Bind(text), Bind(part)),
-        ActorValue value => parameters.Value(value),
+            when sql.IsSqlite && part.Type == typeof(string) => CaseSensitive(call.Method.Name, Bind(text), Bind(part)),
+        ActorValue value => sql.Parameters.Value(value),
         _ => null,
     });
 
@@ -45,12 +44,18 @@ internal sealed class ConditionSql(
         return AndAlso(Call(text, method, null, part), Equal(Call(text, nameof(string.Substring), null, start, length), part));
     }
 
-    /// <summary>Applies a test to a path, with one EXISTS for each to-one relation on the way.</summary>
-    private Expression Exists(Expression path, Func<Expression, Expression> test) => FirstHop(path) is var (hop, navigation)
-        ? RuleMarkers.Apply(nameof(Queryable.Any), Related(hop, navigation), other => Exists(path.Replace(hop, other), test))
-        : test(path);
+    /// <summary>Applies a test to a path, with a join or an EXISTS for each to-one relation on the way.</summary>
+    private Expression Exists(Expression path, Func<Expression, Expression> test) => FirstHop(path) is not var (hop, navigation) ? test(path)
+        : sql.JoinedParent(hop.Expression!, navigation) is { } parent ? AndAlso(IsPresent(parent, navigation), Exists(path.Replace(hop, parent), test))
+        : RuleMarkers.Apply(nameof(Queryable.Any), Related(hop, navigation), other => Exists(path.Replace(hop, other), test));
 
-    /// <summary>Reads each path through a to-one relation with a subquery, which is null where the relation is missing.</summary>
+    private static BinaryExpression IsPresent(Expression parent, INavigation navigation)
+    {
+        IProperty key = navigation.ForeignKey.PrincipalKey.Properties[0];
+        return NotEqual(Column.Read(parent, key, key.ClrType.OrNull()), Constant(null, key.ClrType.OrNull()));
+    }
+
+    /// <summary>Reads each path through a to-one relation with a join or a subquery, which is null where the relation is missing.</summary>
     private Expression Subqueries(Expression test) => test.Rewrite(node =>
     {
         if (node is BinaryExpression { NodeType: ExpressionType.Equal } equal
@@ -63,6 +68,12 @@ internal sealed class ConditionSql(
         if (node is not MemberExpression || FirstHop(node) is not var (hop, navigation))
         {
             return null;
+        }
+
+        // The size of a missing parent's collection is null, which a join would turn into zero.
+        if (IsScalarPath(node) && sql.JoinedParent(hop.Expression!, navigation) is { } parent)
+        {
+            return Subqueries(node.Replace(hop, parent));
         }
 
         ParameterExpression other = Parameter(navigation.TargetEntityType.ClrType, "other");
@@ -81,13 +92,16 @@ internal sealed class ConditionSql(
             .Aggregate(AndAlso));
     }
 
+    private bool IsScalarPath(Expression? path) => path is not MemberExpression { Expression: { } owner } member
+        || (sql.Model.FindEntityType(owner.Type)?.FindMember(member.Member.Name) is not INavigationBase { IsCollection: true } && IsScalarPath(owner));
+
     private (MemberExpression Hop, INavigation Navigation)? FirstHop(Expression? path) => path is MemberExpression member
         ? FirstHop(member.Expression) ?? (ToOne(member) is { } navigation ? (member, navigation) : null)
         : null;
 
     private INavigation? ToOne(Expression node) =>
-        node is MemberExpression { Expression: { } owner } member && model.FindEntityType(owner.Type)?.FindNavigation(member.Member.Name) is { IsCollection: false } navigation
-            && !navigation.TargetEntityType.IsOwned()
+        node is MemberExpression { Expression: { } owner } member && sql.Model.FindEntityType(owner.Type)?.FindNavigation(member.Member.Name) is { IsCollection: false } navigation
+            && !EmbeddedField.IsOwned(navigation)
             ? navigation
             : null;
 }

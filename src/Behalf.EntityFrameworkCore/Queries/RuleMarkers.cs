@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Linq.Expressions;
+using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf;
 
@@ -8,7 +9,7 @@ internal static class RuleMarkers
 {
     public static bool Allows(object row, string access) => throw new UnreachableException();
 
-    public static bool Holds(object row, int rule) => throw new UnreachableException();
+    public static bool Holds(object row, string entity, int rule) => throw new UnreachableException();
 
     public static bool FieldAllows(object row, RuleKind kind, string field) => throw new UnreachableException();
 
@@ -18,7 +19,8 @@ internal static class RuleMarkers
     public static Expression AllowsCall(Expression row, Access access) =>
         Expression.Call(((Func<object, string, bool>)Allows).Method, row, Expression.Constant(access.Name));
 
-    public static Expression HoldsCall(Expression row, int rule) => Expression.Call(((Func<object, int, bool>)Holds).Method, row, Expression.Constant(rule));
+    public static Expression HoldsCall(Expression row, IEntityType entity, int rule) =>
+        Expression.Call(((Func<object, string, int, bool>)Holds).Method, row, Expression.Constant(entity.Name), Expression.Constant(rule));
 
     public static Expression FieldCall(Expression row, RuleKind kind, string field) =>
         Expression.Call(((Func<object, RuleKind, string, bool>)FieldAllows).Method, row, Expression.Constant(kind), Expression.Constant(field));

@@ -7,44 +7,61 @@ using static System.Linq.Expressions.Expression;
 namespace Behalf;
 
 /// <summary>Combines a type's rules into the predicates of one query.</summary>
-internal sealed class RuleSql(ModelRules rules, QueryCompilationContext compilation, QueryTranslationPreprocessor provider, bool isSqlite)
+internal sealed class RuleSql(ModelRules rules, IModel model, ActorParameters parameters, QueryTranslationPreprocessor provider, bool isSqlite)
 {
-    private readonly ActorParameters _parameters = new(compilation);
+    private RuleJoins? _joins;
 
-    public Expression Allows(IEntityType entity, Expression row, Access[] parts) => Prepare(entity, row, subject =>
-        rules.Guards(entity) ? OrElse(_parameters.IsSystem(entity.ClrType), AllowsAnyType(entity, subject, parts)) : Constant(true));
+    public IModel Model => model;
 
-    public Expression Holds(IEntityType entity, Expression row, int rule) => Prepare(entity, row, subject => Test(rules.ForSaving(entity)!, subject, rule));
+    public ActorParameters Parameters => parameters;
 
-    public Expression FieldAllows(IEntityType entity, Expression row, RuleKind kind, string field) => Prepare(entity, row, subject => !rules.Guards(entity) ? Constant(true) : OrElse(
-        _parameters.IsSystem(entity.ClrType),
-        ByType(entity, subject, (exact, typed) => rules.For(exact) is { } type
-            ? type.Rules.OnField(kind, field).Aggregate<int, Expression>(Constant(true), (all, rule) => AndAlso(all, Test(type, typed, rule)))
-            : Constant(true))));
+    public bool IsSqlite => isSqlite;
 
-    private Expression AllowsAnyType(IEntityType entity, Expression subject, Access[] parts) => ByType(entity, subject, (exact, typed) => AllowsExactly(exact, typed, parts));
+    /// <summary>The readable rows of a table.</summary>
+    public Expression Scope(EntityQueryRootExpression table, bool mayJoin)
+    {
+        ParameterExpression row = Parameter(table.EntityType.ClrType, "row");
+        var joins = new RuleJoins(table.EntityType, row);
+        _joins = mayJoin ? joins : null;
+        Expression predicate = OrSystem(table.EntityType, () => AllowsAnyType(table.EntityType, row, [Access.Read]));
+        _joins = null;
+        return joins.Where(table, Prepare(joins.Tables, predicate));
+    }
+
+    public Expression Allows(IEntityType entity, Expression row, Access[] parts) =>
+        Prepare(entity, row, subject => OrSystem(entity, () => AllowsAnyType(entity, subject, parts)));
+
+    public Expression Holds(IEntityType entity, Expression row, int rule) => Prepare(entity, row, subject => Test(rules.DutiesOf(entity).Type!, subject, rule));
+
+    public Expression FieldAllows(IEntityType entity, Expression row, RuleKind kind, string field) => Prepare(entity, row, subject => OrSystem(entity, () =>
+        ByType(entity, subject, (type, typed) => type.Rules.OnField(kind, field).Aggregate<int, Expression>(Constant(true), (all, rule) => AndAlso(all, Test(type, typed, rule))))));
+
+    public Expression AllowsAnyType(IEntityType entity, Expression subject, Access[] parts) => ByType(entity, subject, (type, typed) => AllowsExactly(type, typed, parts));
+
+    /// <summary>The joined parent of a row, or null where the rule must use a subquery.</summary>
+    public Expression? JoinedParent(Expression owner, INavigation navigation) => _joins?.ParentOf(owner, navigation);
+
+    private Expression OrSystem(IEntityType entity, Func<Expression> test) => rules.Guards(entity) ? OrElse(parameters.IsSystem(entity.ClrType), test()) : Constant(true);
 
     /// <summary>Gives each concrete type of a hierarchy its own test.</summary>
-    private static Expression ByType(IEntityType entity, Expression subject, Func<IEntityType, Expression, Expression> test)
+    private Expression ByType(IEntityType entity, Expression subject, Func<ProtectedType, Expression, Expression> test)
     {
+        Expression TestOf(IEntityType exact) => rules.For(exact) is { } type ? test(type, subject.To(exact.ClrType)) : Constant(true);
+
+        // Where the subtypes add no policy, one test serves them all.
         IEntityType[] concrete = [.. entity.GetConcreteDerivedTypesInclusive()];
-        return concrete.Length == 1 && concrete[0] == entity
-            ? test(entity, subject)
+        return concrete.All(type => rules.For(type)?.Rules.Policies.Length == rules.For(entity)?.Rules.Policies.Length)
+            ? TestOf(entity)
             : concrete.Aggregate<IEntityType, Expression>(Constant(false), (any, type) => OrElse(any, AndAlso(
                 type.GetDirectlyDerivedTypes().Aggregate<IEntityType, Expression>(
                     type == entity ? Constant(true) : TypeIs(subject, type.ClrType),
                     (exactly, below) => AndAlso(exactly, Not(TypeIs(subject, below.ClrType)))),
-                test(type, subject.To(type.ClrType)))));
+                TestOf(type))));
     }
 
-    private Expression AllowsExactly(IEntityType entity, Expression row, Access[] parts)
+    private Expression AllowsExactly(ProtectedType type, Expression row, Access[] parts)
     {
         Expression all = Constant(true);
-        if (rules.For(entity) is not { } type)
-        {
-            return all;
-        }
-
         foreach (Access part in parts)
         {
             Expression granted = Constant(false);
@@ -62,20 +79,23 @@ internal sealed class RuleSql(ModelRules rules, QueryCompilationContext compilat
     }
 
     private Expression Test(ProtectedType type, Expression row, int rule) =>
-        new ConditionSql(compilation.Model, _parameters, type.Rules.Rules[rule].Test.Parameters[^1], row, isSqlite, AllowsAnyType)
-            .Build(type.Rules.ConditionOf(rule), negated: type.Rules.Rules[rule].Kind == RuleKind.Deny);
+        new ConditionSql(this, type.Rules.Rules[rule].Test.Parameters[^1], row).Build(type.Rules.ConditionOf(rule), negated: type.Rules.Rules[rule].Kind == RuleKind.Deny);
 
-    /// <summary>Has the provider prepare the predicate as it would any other, with the app's filters off, so that rules see the data as stored.</summary>
     private Expression Prepare(IEntityType entity, Expression row, Func<Expression, Expression> predicate)
     {
-        Expression table = Call(
-            typeof(EntityFrameworkQueryableExtensions), nameof(EntityFrameworkQueryableExtensions.IgnoreQueryFilters), [entity.ClrType], new EntityQueryRootExpression(entity));
-        var all = (MethodCallExpression)provider.Process(RuleMarkers.Apply(nameof(Queryable.All), table, predicate));
-        if (all is not { Arguments: [EntityQueryRootExpression, UnaryExpression { Operand: LambdaExpression prepared }] })
-        {
-            throw new PolicyException([$"A rule of {entity.ShortName()} reads a relation in a way that cannot become SQL. Use plain paths, Any and All."]);
-        }
+        ParameterExpression subject = Parameter(entity.ClrType, "row");
+        return Prepare([(entity, subject)], predicate(subject)).Replace(subject, row);
+    }
 
-        return prepared.Body.Replace(prepared.Parameters[0], row);
+    /// <summary>Has the provider prepare a predicate over some rows as it would any other, with the app's filters off, so that rules see the data as stored.</summary>
+    private Expression Prepare((IEntityType Entity, ParameterExpression Row)[] tables, Expression predicate)
+    {
+        Expression prepared = provider.Process(tables.Reverse().Aggregate(predicate, (body, table) => Call(
+            QueryableMethods.All.MakeGenericMethod(table.Row.Type),
+            Call(typeof(EntityFrameworkQueryableExtensions), nameof(EntityFrameworkQueryableExtensions.IgnoreQueryFilters), [table.Row.Type], new EntityQueryRootExpression(table.Entity)),
+            Quote(Lambda(body, table.Row)))));
+        return tables.Aggregate(prepared, (all, table) => all is MethodCallExpression { Arguments: [EntityQueryRootExpression, UnaryExpression { Operand: LambdaExpression test }] }
+            ? test.Body.Replace(test.Parameters[0], table.Row)
+            : throw new PolicyException([$"A rule of {tables[0].Entity.ShortName()} reads a relation in a way that cannot become SQL. Use plain paths, Any and All."]));
     }
 }

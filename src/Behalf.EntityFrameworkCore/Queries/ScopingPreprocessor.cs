@@ -17,31 +17,51 @@ internal sealed class ScopingPreprocessor(QueryTranslationPreprocessor provider,
     public override Expression Process(Expression query)
     {
         ModelRules rules = ModelRules.Of(context);
-        var sql = new RuleSql(rules, QueryCompilationContext, provider, context.Database.IsSqlite());
-        foreach (IForeignKey side in query.Nodes().OfType<EntityQueryRootExpression>().SelectMany(root => LinkCheck.GuardedSides(root.EntityType, rules)))
+        var parameters = new ActorParameters(QueryCompilationContext);
+        var sql = new RuleSql(rules, QueryCompilationContext.Model, parameters, provider, context.Database.IsSqlite());
+        (query, bool scoped) = Unwrap(query);
+        foreach (IEntityType link in query.Nodes().OfType<EntityQueryRootExpression>().Select(root => root.EntityType).Where(entity => scoped && entity.IsPropertyBag && rules.DutiesOf(entity).IsLink))
         {
-            ActorParameters.RequireSystem(
-                QueryCompilationContext, side.PrincipalEntityType.ClrType, $"{side.DeclaringEntityType.Name} would reveal the keys of hidden rows. Query through the collections that it links.");
+            parameters.Require(
+                rules.DutiesOf(link).GuardedKeys[0].PrincipalEntityType.ClrType, _ => false, $"{link.Name} would reveal the keys of hidden rows. Query through the collections that it links.");
         }
 
-        bool scoped = true;
-        query = BulkGuard.Apply(query, rules, QueryCompilationContext).Rewrite(node =>
-        {
-            bool lifts = node is MethodCallExpression { Method.Name: nameof(RuleMarkers.Unscoped) } call && call.Method.DeclaringType == typeof(RuleMarkers);
-            scoped &= !lifts;
-            return lifts ? ((MethodCallExpression)node).Arguments[0] : null;
-        });
-
+        // SQLite cannot join in a DELETE.
+        bool writes = BulkGuard.IsBulkWrite(query);
+        query = writes ? new BulkGuard(rules, QueryCompilationContext, parameters).Apply((MethodCallExpression)query) : query;
         return provider.Process(query).Rewrite(node => node switch
         {
-            EntityQueryRootExpression root when scoped => Scope(root, rules, sql),
+            EntityQueryRootExpression root when scoped => Scope(root, rules, sql, mayJoin: !writes),
             MethodCallExpression { Arguments: [var row, ..] } call when call.Method.DeclaringType == typeof(RuleMarkers) =>
                 Expand(row, [.. call.Arguments.Skip(1).Select(argument => ((ConstantExpression)argument).Value)], sql, scoped),
             _ => null,
         });
     }
 
-    private static Expression Scope(EntityQueryRootExpression root, ModelRules rules, RuleSql sql)
+    /// <summary>Takes out the mark of Behalf's own queries, and turns each AllowedTo that never ran, as in a compiled query, into its marker.</summary>
+    private static (Expression Query, bool Scoped) Unwrap(Expression query)
+    {
+        bool lifted = false;
+        Expression Visit(Expression tree) => tree.Rewrite(node =>
+        {
+            switch (node)
+            {
+                case MethodCallExpression { Method.Name: nameof(RuleMarkers.Unscoped) } call when call.Method.DeclaringType == typeof(RuleMarkers):
+                    lifted = true;
+                    return Visit(call.Arguments[0]);
+                case MethodCallExpression { Method.Name: nameof(BehalfQueryExtensions.AllowedTo) } call when call.Method.DeclaringType == typeof(BehalfQueryExtensions):
+                    Access access = (call.Arguments[1] as ConstantExpression)?.Value as Access
+                        ?? throw new InvalidOperationException("The access of AllowedTo shapes the SQL, so it cannot be a compiled query's parameter. Name it in the query.");
+                    return RuleMarkers.Where(Visit(call.Arguments[0]), row => RuleMarkers.AllowsCall(row, access));
+                default:
+                    return null;
+            }
+        });
+
+        return (Visit(query), !lifted);
+    }
+
+    private static Expression Scope(EntityQueryRootExpression root, ModelRules rules, RuleSql sql, bool mayJoin)
     {
         IEntityType entity = root.EntityType;
         if (entity.ClrType == typeof(HistoryRecord) || rules.IsUnmappedCopy(entity))
@@ -49,7 +69,7 @@ internal sealed class ScopingPreprocessor(QueryTranslationPreprocessor provider,
             throw new InvalidOperationException($"This query would read {entity.ClrType.Name} past its rules. Use the type's own set, FromSql on that set, or HistoryOfAsync.");
         }
 
-        return rules.Guards(entity) ? RuleMarkers.Where(root, row => sql.Allows(entity, row, [Access.Read])) : root;
+        return rules.Guards(entity) ? sql.Scope(root, mayJoin) : root;
     }
 
     private Expression Expand(Expression row, object?[] arguments, RuleSql sql, bool scoped)
@@ -59,14 +79,16 @@ internal sealed class ScopingPreprocessor(QueryTranslationPreprocessor provider,
             row = include.EntityExpression;
         }
 
+        if (arguments is [string name, int rule])
+        {
+            return sql.Holds(context.Model.FindEntityType(name)!, row, rule);
+        }
+
         IEntityType entity = context.Model.FindEntityType(row.Type)
             ?? throw new InvalidOperationException($"AllowedTo needs a query of entities, and {row.Type.Name} is not one. Call it before Select.");
-        switch (arguments)
+        if (arguments is [RuleKind kind, string field])
         {
-            case [int rule]:
-                return sql.Holds(entity, row, rule);
-            case [RuleKind kind, string field]:
-                return sql.FieldAllows(entity, row, kind, field);
+            return sql.FieldAllows(entity, row, kind, field);
         }
 
         // In a scoped query the row has passed the read rules already.

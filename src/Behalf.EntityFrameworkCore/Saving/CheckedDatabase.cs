@@ -11,16 +11,51 @@ namespace Behalf;
 /// strategy, and before EF Core accepts the changes, so that a refusal leaves the context as it was.</summary>
 internal sealed class CheckedDatabase(IDatabase inner, DbContext context) : IDatabase
 {
-    // With async off nothing awaits, so the task is complete when it returns.
-    public int SaveChanges(IList<IUpdateEntry> entries) =>
-        new CheckedSave(context, inner, entries, async: false, CancellationToken.None).RunAsync().GetAwaiter().GetResult();
+    private SaveServices? _services;
 
-    public Task<int> SaveChangesAsync(IList<IUpdateEntry> entries, CancellationToken cancellationToken = default) =>
-        new CheckedSave(context, inner, entries, async: true, cancellationToken).RunAsync();
+    public int SaveChanges(IList<IUpdateEntry> entries) => SaveAsync(entries, new(context, Async: false, CancellationToken.None)).GetAwaiter().GetResult();
+
+    public Task<int> SaveChangesAsync(IList<IUpdateEntry> entries, CancellationToken cancellationToken = default) => SaveAsync(entries, new(context, Async: true, cancellationToken));
 
     public Func<QueryContext, TResult> CompileQuery<TResult>(Expression query, bool async) => inner.CompileQuery<TResult>(query, async);
 
     [Experimental("EF9100")]
     public Expression<Func<QueryContext, TResult>> CompileQueryExpression<TResult>(Expression query, bool async) =>
         throw new NotSupportedException("Behalf cannot scope precompiled queries. Turn query precompilation off.");
+
+    private async Task<int> SaveAsync(IList<IUpdateEntry> entries, Session session)
+    {
+        SaveServices services = _services ??= new(context, inner);
+        var save = new PendingSave(session, services, entries);
+        if (save.Touched is null)
+        {
+            return await save.WriteAsync().ConfigureAwait(false);
+        }
+
+        ActorSnapshot actor = Current.Require(save.Touched);
+
+        // Every check after an await must see this same actor, also where it came from a Blazor circuit's dispatcher.
+        using IDisposable scope = actor.Enter();
+        var stamper = new Stamper(actor, services.Host.Clock);
+        try
+        {
+            if (await new PinnedSave(save, actor, stamper).TryAsync().ConfigureAwait(false) is { } written)
+            {
+                return written;
+            }
+
+            stamper.Undo();
+            return await Atomic.RunAsync(session, new LockedSave(new(session, services, entries), actor, stamper).RunAsync).ConfigureAwait(false);
+        }
+        catch (Exception failure)
+        {
+            stamper.Undo();
+            if (failure is AccessDeniedException refusal)
+            {
+                services.Host.Telemetry.Refused(refusal);
+            }
+
+            throw;
+        }
+    }
 }

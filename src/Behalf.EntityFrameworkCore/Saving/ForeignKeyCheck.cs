@@ -7,34 +7,31 @@ namespace Behalf;
 /// <summary>A new or changed foreign key must name a row that the actor can read, or one added in the same save.</summary>
 internal static class ForeignKeyCheck
 {
-    public static Type? FirstGuardedPrincipal(IUpdateEntry[] entries, ModelRules rules) =>
-        entries.SelectMany(entry => Written(entry, rules).Concat(LinkCheck.GuardedSides(entry.EntityType, rules))).FirstOrDefault()?.PrincipalEntityType.ClrType;
-
-    public static async Task RunAsync(DbContext db, ModelRules rules, IUpdateEntry[] entries, RowChange[] changes, bool async, CancellationToken cancellationToken)
+    public static async Task RunAsync(PendingSave save)
     {
-        Dictionary<IUpdateEntry, RowChange> changeOf = changes.ToDictionary(change => change.Entry);
-        HashSet<RowKey> added = [.. entries.Where(entry => entry.EntityState == EntityState.Added)
-            .SelectMany(entry => entry.EntityType.GetKeys().Select(key => RowChange.KeyOf(entry, key)))];
-        List<(IUpdateEntry Entry, IForeignKey Key, RowKey Target)> references = [];
-        foreach (IUpdateEntry entry in entries)
+        if (save.References.Count == 0)
         {
-            RowChange? change = changeOf.GetValueOrDefault(entry);
-            foreach (IForeignKey key in Written(entry, rules))
+            return;
+        }
+
+        HashSet<RowKey> added = save.KeysIn(EntityState.Added);
+        List<(IUpdateEntry Entry, IForeignKey Key, RowKey Target)> references = [];
+        foreach ((IUpdateEntry entry, IForeignKey key) in save.References)
+        {
+            RowChange? change = save.ChangeOf.GetValueOrDefault(entry);
+            RowKey target = RowKey.NamedBy(key, part => change is null ? entry.GetCurrentValue(part) : change.NewValue(change.Type.IndexOf(part)));
+            bool exempt = change is not null && key.Properties.Select(change.Type.IndexOf).Index().All(part =>
+                change.IsStamped(part.Item) || (change.Before is { } stored && Equals(stored.Values[part.Item], target.Values[part.Index])));
+            if (!exempt && !target.Values.Contains(null) && !added.Contains(target))
             {
-                var target = new RowKey(key.PrincipalKey, [.. key.Properties.Select(part => change is null ? entry.GetCurrentValue(part) : change.NewValue(change.Type.IndexOf(part)))]);
-                bool exempt = change is not null && key.Properties.Index().All(part => change.Stamped.Contains(part.Item)
-                    || (change.Before is { } stored && Equals(stored.Values[change.Type.IndexOf(part.Item)], target.Values[part.Index])));
-                if (!exempt && !target.Values.Contains(null) && !added.Contains(target))
-                {
-                    references.Add((entry, key, target));
-                }
+                references.Add((entry, key, target));
             }
         }
 
-        foreach (var group in references.GroupBy(reference => reference.Key))
+        foreach (IGrouping<IForeignKey, (IUpdateEntry Entry, IForeignKey Key, RowKey Target)> group in references.GroupBy(reference => reference.Key))
         {
-            HashSet<RowKey> readable = await StoredRows.AllowedAsync(
-                db, group.Key.PrincipalEntityType, [.. group.Select(reference => reference.Target)], Access.Read, async, cancellationToken).ConfigureAwait(false);
+            HashSet<RowKey> readable = await StoredRows.PassingAsync(
+                save.Session, group.Key.PrincipalEntityType, [.. group.Select(reference => reference.Target)], row => RuleMarkers.AllowsCall(row, Access.Read)).ConfigureAwait(false);
             if (group.FirstOrDefault(reference => !readable.Contains(reference.Target)).Entry is { } refused)
             {
                 throw new AccessDeniedException(
@@ -47,9 +44,4 @@ internal static class ForeignKeyCheck
             }
         }
     }
-
-    // The link between the tables of one hierarchy is a foreign key too, but it names the row itself.
-    private static IEnumerable<IForeignKey> Written(IUpdateEntry entry, ModelRules rules) => entry.EntityType.GetForeignKeys().Where(key =>
-        rules.Guards(key.PrincipalEntityType) && !key.IsBaseLinking()
-        && (entry.EntityState == EntityState.Added || (entry.EntityState == EntityState.Modified && key.Properties.Any(entry.IsModified))));
 }

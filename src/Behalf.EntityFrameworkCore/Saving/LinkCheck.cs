@@ -1,46 +1,44 @@
+using System.Linq.Expressions;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
-using Microsoft.EntityFrameworkCore.Update;
 
 namespace Behalf;
 
-/// <summary>Adding or removing a many-to-many link needs update on each protected side.</summary>
-internal static class LinkCheck
+/// <summary>A many-to-many link needs update on each protected end. Where a collection has a WritableIf rule, that rule decides, and the ends need only be readable.</summary>
+internal sealed class LinkCheck(PendingSave save)
 {
-    public static IEnumerable<IForeignKey> GuardedSides(IEntityType link, ModelRules rules) => Sides(link).Where(side => rules.Guards(side.PrincipalEntityType));
+    public Task CheckStoredEndsAsync() => CheckAsync(added: false);
 
-    public static async Task RunAsync(DbContext db, ModelRules rules, IUpdateEntry[] entries, bool async, CancellationToken cancellationToken)
+    /// <summary>A row that the save adds was judged as a create. Its field rule can be judged only now that it is stored.</summary>
+    public Task CheckNewEndsAsync() => CheckAsync(added: true);
+
+    private async Task CheckAsync(bool added)
     {
-        HashSet<RowKey> KeysIn(EntityState state) =>
-            [.. entries.Where(entry => entry.EntityState == state).SelectMany(entry => entry.EntityType.GetKeys().Select(key => RowChange.KeyOf(entry, key)))];
-
-        IUpdateEntry[] links = [.. entries.Where(entry => GuardedSides(entry.EntityType, rules).Any())];
-        if (links.Length == 0)
+        HashSet<RowKey> addedKeys = save.Links.Count == 0 ? [] : save.KeysIn(EntityState.Added);
+        foreach (IGrouping<ISkipNavigation, RowKey> ends in LinkEnd.In(save)
+            .Where(end => save.Rules.Guards(end.Collection.DeclaringEntityType) && addedKeys.Contains(end.Row) == added).GroupBy(end => end.Collection, end => end.Row))
         {
-            return;
-        }
-
-        // A side that this save adds was judged as a create, and one that it deletes takes its links along.
-        (HashSet<RowKey> added, HashSet<RowKey> deleted) = (KeysIn(EntityState.Added), KeysIn(EntityState.Deleted));
-        IEnumerable<IGrouping<IForeignKey, RowKey>> sides = links
-            .Where(link => link.EntityState != EntityState.Deleted || !Sides(link.EntityType).Any(side => deleted.Contains(Target(link, side))))
-            .SelectMany(link => GuardedSides(link.EntityType, rules).Select(side => (Side: side, Key: Target(link, side))))
-            .Where(end => !added.Contains(end.Key))
-            .GroupBy(end => end.Side, end => end.Key);
-        foreach (IGrouping<IForeignKey, RowKey> side in sides)
-        {
-            IEntityType entity = side.Key.PrincipalEntityType;
-            RowKey[] keys = [.. side.Distinct()];
-            await RowLocks.TakeAsync(db, entity, keys, async, cancellationToken).ConfigureAwait(false);
-            if (!(await StoredRows.AllowedAsync(db, entity, keys, Access.Update, async, cancellationToken).ConfigureAwait(false)).IsSupersetOf(keys))
+            IEntityType entity = ends.Key.DeclaringEntityType;
+            RowKey[] keys = [.. ends.Distinct()];
+            Access needed = RuleOn(ends.Key) is null && RuleOn(ends.Key.Inverse) is null ? Access.Update : Access.Read;
+            if (!added)
             {
+                await RowLocks.TakeAsync(save.Session, entity, keys).ConfigureAwait(false);
+            }
+
+            Expression Test(Expression row) => Expression.AndAlso(
+                added ? Expression.Constant(true) : RuleMarkers.AllowsCall(row, needed), RuleMarkers.FieldCall(row, RuleKind.WritableIf, ends.Key.Name));
+            if (!(await StoredRows.PassingAsync(save.Session, entity, keys, Test).ConfigureAwait(false)).IsSupersetOf(keys))
+            {
+                // The same words for a hidden row, a missing one and a refused one.
+                Rule? rule = RuleOn(ends.Key);
                 throw new AccessDeniedException(
-                    entity.ClrType, Access.Update, side.Key.GetReferencingSkipNavigations().First().Name, rule: null, isHidden: false, "a link needs update on each side.");
+                    entity.ClrType, added ? Access.Create : Access.Update, ends.Key.Name, rule, isHidden: false, rule is null ? $"a link needs {needed} on each side." : null);
             }
         }
     }
 
-    private static IEnumerable<IForeignKey> Sides(IEntityType link) => link.GetForeignKeys().Where(key => key.GetReferencingSkipNavigations().Any());
-
-    private static RowKey Target(IUpdateEntry link, IForeignKey side) => new(side.PrincipalKey, [.. side.Properties.Select(link.GetCurrentValue)]);
+    private Rule? RuleOn(ISkipNavigation collection) => save.Rules.For(collection.DeclaringEntityType)?.Rules is { } type
+        ? type.OnField(RuleKind.WritableIf, collection.Name).Select(rule => type.Rules[rule]).FirstOrDefault()
+        : null;
 }

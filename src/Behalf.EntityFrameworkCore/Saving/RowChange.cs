@@ -7,6 +7,8 @@ namespace Behalf;
 /// <summary>One protected row in a save.</summary>
 internal sealed class RowChange(ProtectedType type, IUpdateEntry entry)
 {
+    private bool[]? _stamped;
+
     public ProtectedType Type => type;
 
     public IUpdateEntry Entry => entry;
@@ -18,31 +20,47 @@ internal sealed class RowChange(ProtectedType type, IUpdateEntry entry)
         _ => Access.Update,
     };
 
-    public RowKey Key => KeyOf(entry, type.Entity.FindPrimaryKey()!);
+    public RowKey Key => RowKey.Of(entry, type.Entity.FindPrimaryKey()!);
 
     public StoredRow? Before { get; set; }
 
     public StoredRow? After { get; set; }
 
-    /// <summary>The columns that Behalf filled in, which field rules and foreign key checks leave alone.</summary>
-    public HashSet<IProperty> Stamped { get; } = [];
-
     /// <summary>Whether the change follows from a parent's allowed deletion.</summary>
     public bool Cascaded { get; set; }
 
-    public static RowKey KeyOf(IUpdateEntry entry, IKey key) => new(key, [.. key.Properties.Select(entry.GetCurrentValue)]);
+    /// <summary>The owned entries that are written as part of this row.</summary>
+    public List<IUpdateEntry>? Owned { get; set; }
+
+    /// <summary>Whether Behalf filled the column in, so that field rules and foreign key checks leave it alone.</summary>
+    public bool IsStamped(int column) => _stamped?[column] == true;
+
+    public void MarkStamped(int column) => (_stamped ??= new bool[type.Columns.Length])[column] = true;
 
     /// <summary>The value that a column will have: an update writes only the modified ones.</summary>
     public object? NewValue(int column) => Before is null || entry.IsModified(type.Columns[column].Property)
         ? entry.GetCurrentValue(type.Columns[column].Property)
         : Before.Values[column];
 
-    /// <summary>The columns to which the caller gave a value other than the stored one or, on create, a new object's.</summary>
-    public IEnumerable<Column> Supplied() => Access == Access.Delete ? [] : type.Columns.Where((column, i) =>
-        !Stamped.Contains(column.Property)
-        && (Before is not null
-            ? !column.Same(Before.Values[i], NewValue(i))
-            : !entry.HasTemporaryValue(column.Property) && !column.Same(column.ValueIn(type.Blank.Value), NewValue(i))));
+    /// <summary>Whether the database will choose the column's value.</summary>
+    public bool IsPending(int column) => entry.IsStoreGenerated(type.Columns[column].Property) || entry.HasTemporaryValue(type.Columns[column].Property);
 
-    public AccessDeniedException Refusal(Rule? rule, string? field = null) => new(type.Entity.ClrType, Access, field, rule, isHidden: false);
+    /// <summary>Whether the caller gave the column a value other than the stored one or, on create, a new object's. A key to a new parent counts.</summary>
+    public bool IsSupplied(int index)
+    {
+        Column column = type.Columns[index];
+        IProperty property = column.Property;
+        bool generated = entry.HasTemporaryValue(property) || entry.HasStoreGeneratedValue(property);
+        return Access != Access.Delete && !IsStamped(index) && (generated ? property.IsForeignKey()
+            : Access == Access.Create ? !column.Same(column.ValueIn(type.Blank), NewValue(index))
+            : entry.IsModified(property) && (Before is null || !column.Same(Before.Values[index], NewValue(index))));
+    }
+
+    public IEnumerable<int> Supplied() => Enumerable.Range(0, type.Columns.Length).Where(IsSupplied);
+
+    /// <summary>The key that a foreign key of the stored row names.</summary>
+    public RowKey StoredTarget(IForeignKey key) => RowKey.NamedBy(key, part => Before!.Values[type.IndexOf(part)]);
+
+    public AccessDeniedException Refusal(Rule? rule, Func<int, bool?>? holds, string? field = null, bool isHidden = false) =>
+        new(type.Entity.ClrType, Access, field, rule, isHidden) { Decision = holds is null ? null : type.Rules.Explain(Access, holds, field) };
 }

@@ -1,45 +1,23 @@
-using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
-using Microsoft.EntityFrameworkCore.Update;
 
 namespace Behalf;
 
 /// <summary>Throws for the first change in a save that the policies refuse.</summary>
-internal sealed class SaveJudge(RowChange[] changes, IUpdateEntry[] entries, ModelRules rules, IActor? actor)
+internal sealed class SaveJudge(PendingSave save, IActor? actor)
 {
+    private IEnumerable<RowChange> Written => save.Changes.Where(change => change.Access != Access.Delete && !change.Cascaded);
+
     public void JudgeStoredRows()
     {
-        List<(RowChange Change, Verdict Verdict)> refused = [];
-        HashSet<RowKey> deleted = [.. entries.Where(entry => entry.EntityState == EntityState.Deleted && rules.ForSaving(entry.EntityType) is null).SelectMany(KeysOf)];
-        foreach (RowChange change in changes.Where(change => change.Access != Access.Create))
+        (RowChange Change, Verdict Verdict)[] judged = [.. save.Changes.Where(change => change.Access != Access.Create).Select(change =>
+            (change, change.Before is { } stored ? change.Type.Rules.Judge(change.Access, rule => stored.Holds[rule]) : new(false, null, Unreadable: true)))];
+        Cascades.Mark(save, [.. judged.Where(row => row.Verdict.Allowed != true).Select(row => row.Change)]);
+        foreach ((RowChange change, Verdict verdict) in judged.Where(row => row.Verdict.Allowed != true && !row.Change.Cascaded))
         {
-            Verdict verdict = change.Before is { } stored ? change.Type.Rules.Judge(change.Access, rule => stored.Holds[rule]) : new(false, null, Unreadable: true);
-            if (verdict.Allowed != true)
-            {
-                refused.Add((change, verdict));
-            }
-            else if (change.Access == Access.Delete)
-            {
-                deleted.UnionWith(KeysOf(change.Entry));
-            }
+            throw change.Refusal(verdict.Unreadable ? null : verdict.Rule, change.Before is { } stored ? rule => stored.Holds[rule] : null, isHidden: verdict.Unreadable);
         }
 
-        // Cascades spread only from deletions that were allowed, so two rows cannot vouch for each other.
-        while (refused.RemoveAll(item => Cascades(item.Change, deleted)) > 0)
-        {
-        }
-
-        foreach (RowChange change in changes.Where(change => change.Access == Access.Update))
-        {
-            Cascades(change, deleted);
-        }
-
-        if (refused is [var (first, why), ..])
-        {
-            throw why.Unreadable ? new AccessDeniedException(first.Type.Entity.ClrType, first.Access, null, null, isHidden: true) : first.Refusal(why.Rule);
-        }
-
-        foreach (RowChange change in changes.Where(change => change.Access == Access.Update))
+        foreach (RowChange change in Written.Where(change => change.Access == Access.Update))
         {
             RefuseMove(change);
         }
@@ -48,84 +26,77 @@ internal sealed class SaveJudge(RowChange[] changes, IUpdateEntry[] entries, Mod
     /// <summary>Refuses what memory can already tell, so that no constraint error comes first and speaks of other rows.</summary>
     public void JudgeAhead()
     {
-        foreach (RowChange change in Written())
+        foreach (RowChange change in Written)
         {
-            object entity = change.Entry.ToEntityEntry().Entity;
-            Judge(change, rule => change.Type.ColumnsReadBy[rule].All(column => IsKnown(change, column)) ? change.Type.Rules.Holds(rule, actor, entity) : null);
+            Judge(change, OnNewValues(change), change.Supplied().Select(column => change.Type.Columns[column].Path));
         }
     }
 
     public void JudgeNewRows()
     {
-        HashSet<RowKey> updated = [.. Written().Where(change => change.Access == Access.Update).Select(change => change.Key)];
-        foreach (RowChange change in Written())
+        HashSet<RowKey> updated = [.. Written.Where(change => change.Access == Access.Update).Select(change => change.Key)];
+        foreach (RowChange change in Written)
         {
-            StoredRow after = change.After ?? throw change.Refusal(null);
-            Judge(change, rule => after.Holds[rule] || FollowsOneOf(updated, change.Type, rule, after));
+            StoredRow after = change.After ?? throw change.Refusal(null, null);
+            Judge(
+                change,
+                rule => after.Holds[rule] || FollowsOneOf(updated, change.Type, rule, after),
+                change.Supplied().Select(column => change.Type.Columns[column].Path).Concat(OwnedRows.WrittenFields(change)));
         }
     }
 
     // A parent that this save updates answers for itself. Its new row alone would fail a BeforeChange rule that it passed.
     private static bool FollowsOneOf(HashSet<RowKey> parents, ProtectedType type, int rule, StoredRow row) =>
-        type.Rules.ConditionOf(rule) is Condition.Follows follows && type.Entity.FindNavigation(follows.Parent.Member.Name) is { IsOnDependent: true, ForeignKey: var key }
-        && parents.Contains(new(key.PrincipalKey, [.. key.Properties.Select(part => row.Values[type.IndexOf(part)])]));
+        type.Rules.ConditionOf(rule) is Condition.Follows follows && type.Entity.FindNavigation(follows.Parent.Member.Name) is { IsOnDependent: true, ForeignKey: IForeignKey key }
+        && parents.Contains(RowKey.NamedBy(key, part => row.Values[type.IndexOf(part)]));
 
-    private static void Judge(RowChange change, Func<int, bool?> onNewRow)
+    private static void Judge(RowChange change, Func<int, bool?> onNewRow, IEnumerable<string> fields)
     {
         TypeRules type = change.Type.Rules;
-        Verdict row = type.Judge(change.Access, rule => type.Rules[rule].LooksAtStoredRow && change.Before is { } stored ? stored.Holds[rule] : onNewRow(rule));
-        if (row.Allowed == false)
+        bool? Holds(int rule) => change.Before is not { } stored ? onNewRow(rule)
+            : type.Rules[rule].LooksAtStoredRow ? stored.Holds[rule]
+            : type.Rules[rule].Kind == RuleKind.WritableIf ? stored.Holds[rule] & onNewRow(rule)
+            : onNewRow(rule);
+
+        if (type.Judge(change.Access, Holds) is { Allowed: false } row)
         {
-            throw change.Refusal(row.Rule);
+            throw change.Refusal(row.Rule, Holds);
         }
 
-        foreach (Column column in change.Supplied().Where(column => !change.Entry.HasStoreGeneratedValue(column.Property)))
+        foreach (string field in fields)
         {
-            Verdict field = type.JudgeField(RuleKind.WritableIf, column.Path, rule => (change.Before?.Holds[rule] ?? true) & onNewRow(rule));
-            if (field.Allowed == false)
+            if (type.JudgeField(RuleKind.WritableIf, field, Holds) is { Allowed: false } verdict)
             {
-                throw change.Refusal(field.Rule, column.Path);
+                throw change.Refusal(verdict.Rule, Holds, field);
             }
         }
     }
 
-    // The object stands for the new row only where it holds what will be stored. Text is left to the column's collation.
-    private static bool IsKnown(RowChange change, Column column) => column.Property.ClrType != typeof(string)
-        && !change.Entry.IsStoreGenerated(column.Property) && !change.Entry.HasTemporaryValue(column.Property)
-        && column.Same(change.NewValue(change.Type.IndexOf(column.Property)), change.Entry.GetCurrentValue(column.Property));
-
-    private static IEnumerable<RowKey> KeysOf(IUpdateEntry entry) => [RowChange.KeyOf(entry, entry.EntityType.FindPrimaryKey()!)];
-
-    private static bool Cascades(RowChange change, HashSet<RowKey> deleted)
+    private Func<int, bool?> OnNewValues(RowChange change)
     {
-        IForeignKey[] orphaned = change.Before is not { } stored ? [] :
-            [.. change.Type.Entity.GetForeignKeys().Where(key => deleted.Contains(new(key.PrincipalKey, [.. key.Properties.Select(part => stored.Values[change.Type.IndexOf(part)])])))];
-        change.Cascaded = change.Access == Access.Delete
-            ? orphaned.Any(key => key.DeleteBehavior is DeleteBehavior.Cascade or DeleteBehavior.ClientCascade)
-            : orphaned.Length > 0 && change.Supplied().Any() && change.Supplied().All(column =>
-                change.Entry.GetCurrentValue(column.Property) is null && orphaned.Any(key => key.Properties.Contains(column.Property)));
-        if (change.Cascaded && change.Access == Access.Delete)
-        {
-            deleted.UnionWith(KeysOf(change.Entry));
-        }
-
-        return change.Cascaded;
+        object?[] values = [.. change.Type.Columns.Select((_, column) => change.NewValue(column))];
+        return rule => change.Type.OnValues.ColumnsReadBy[rule].Any(change.IsPending) ? null : change.Type.OnValues.Holds(rule, actor, values);
     }
 
-    /// <summary>A creation stamp is put back in silence, unless the caller tried to move the row where the rules forbid it.</summary>
+    /// <summary>A creation stamp is put back in silence, unless the caller tried to move the row where the rules may forbid it.</summary>
     private void RefuseMove(RowChange change)
     {
-        Column[] moved = [.. change.Supplied().Where(column => !column.Same(column.Property.Sentinel, change.Entry.GetCurrentValue(column.Property))
-            && change.Type.Stamps.Any(stamp => !stamp.OnEverySave && stamp.Field == column.Path))];
-        TypeRules type = change.Type.Rules;
-        Verdict verdict = type.Judge(Access.Update, rule => !type.Rules[rule].LooksAtStoredRow && change.Type.ColumnsReadBy[rule].Any(moved.Contains)
-            ? type.Holds(rule, actor, change.Entry.ToEntityEntry().Entity)
-            : change.Before!.Holds[rule]);
-        if (moved.Length > 0 && verdict.Allowed == false)
+        ProtectedType type = change.Type;
+        foreach ((Stamp stamp, int moved) in type.Stamps.Where(stamp => !stamp.Stamp.OnEverySave && change.IsSupplied(stamp.Column)))
         {
-            throw change.Refusal(verdict.Rule, moved[0].Path);
+            Column column = type.Columns[moved];
+            object? value = change.NewValue(moved);
+            if (column.Same(column.Property.Sentinel, value) || column.Same(column.ValueIn(type.Blank), value))
+            {
+                continue;
+            }
+
+            Func<int, bool?> onNewRow = OnNewValues(change);
+            bool? Holds(int rule) => !type.Rules.Rules[rule].LooksAtStoredRow && type.OnValues.ColumnsReadBy[rule].Contains(moved) ? onNewRow(rule) : change.Before!.Holds[rule];
+            if (type.Rules.Judge(Access.Update, Holds) is { Allowed: not true } verdict)
+            {
+                throw change.Refusal(verdict.Rule, Holds, stamp.Field);
+            }
         }
     }
-
-    private IEnumerable<RowChange> Written() => changes.Where(change => change.Access != Access.Delete && !change.Cascaded);
 }

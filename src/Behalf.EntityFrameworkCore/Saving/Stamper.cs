@@ -1,16 +1,27 @@
+using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.ChangeTracking;
 using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf;
 
 /// <summary>Fills in stamps, and takes them back if the save fails.</summary>
-internal sealed class Stamper(ActorSnapshot actor, DateTimeOffset now)
+internal sealed class Stamper(ActorSnapshot actor, TimeProvider clock)
 {
-    private readonly Stack<(PropertyEntry Property, object? Value, bool Modified)> _undo = [];
+    private Stack<(PropertyEntry Property, object? Value, bool Modified)>? _undo;
+    private DateTimeOffset? _now;
 
-    public DateTimeOffset Now => now;
+    public DateTimeOffset Now => _now ??= clock.GetUtcNow();
 
-    public void Apply(RowChange change)
+    /// <summary>Stamps a row whose stored values are known. The stamps of an update that changes nothing stay as they are.</summary>
+    public void Apply(RowChange change) => Apply(
+        change,
+        change.Before is null || change.Supplied().Any(column => !change.Type.IsStamped(column)) || OwnedRows.ChangesEmbeddedField(change),
+        restore: true);
+
+    /// <param name="change">The row.</param>
+    /// <param name="changed">Whether the row really changes.</param>
+    /// <param name="restore">Whether to put the stored value back into each stamp that is not due.</param>
+    public void Apply(RowChange change, bool changed, bool restore)
     {
         if (change.Access == Access.Delete)
         {
@@ -18,56 +29,56 @@ internal sealed class Stamper(ActorSnapshot actor, DateTimeOffset now)
         }
 
         bool creating = change.Access == Access.Create;
-        bool changed = creating || change.Before is null || change.Supplied().Any(column => change.Type.Stamps.All(stamp => stamp.Field != column.Path));
-        foreach (Stamp stamp in change.Type.Stamps)
+        foreach ((Stamp stamp, int index) in change.Type.Stamps)
         {
-            int index = change.Type.IndexOf(stamp.Field);
             Column column = change.Type.Columns[index];
             IProperty property = column.Property;
-            bool due = creating || (stamp.OnEverySave && changed);
-            if (actor.IsSystem)
+            if (!creating && !(stamp.OnEverySave && changed))
             {
-                bool supplied = !column.Same(property.Sentinel, change.Entry.GetCurrentValue(property)) && (creating || change.Entry.IsModified(property));
-                if (due && !supplied && stamp.FromActor is null)
+                if (restore && !actor.IsSystem)
                 {
-                    Set(change, property, Time(property));
+                    Set(change, index, change.Before!.Values[index], write: false);
                 }
             }
-            else
+            else if (!actor.IsSystem)
             {
-                Set(change, property, !due ? change.Before!.Values[index]
-                    : stamp.FromActor is null ? Time(property)
-                    : actor.Actor is { } me ? stamp.FromActor(me)
-                    : property.Sentinel);
+                Set(change, index, stamp.FromActor is null ? Time(property) : actor.Actor is { } me ? stamp.FromActor(me) : property.Sentinel, write: !creating);
+            }
+            else if (stamp.FromActor is null && (column.Same(property.Sentinel, change.Entry.GetCurrentValue(property)) || !(creating || change.Entry.IsModified(property))))
+            {
+                Set(change, index, Time(property), write: !creating);
             }
         }
     }
 
     public void Undo()
     {
-        foreach ((PropertyEntry property, object? value, bool modified) in _undo)
+        while (_undo?.TryPop(out (PropertyEntry Property, object? Value, bool Modified) stamp) == true)
         {
-            property.CurrentValue = value;
-            if (property.EntityEntry.State == Microsoft.EntityFrameworkCore.EntityState.Modified && !property.Metadata.IsKey())
+            stamp.Property.CurrentValue = stamp.Value;
+            if (stamp.Property.EntityEntry.State == EntityState.Modified && !stamp.Property.Metadata.IsKey())
             {
-                property.IsModified = modified;
+                stamp.Property.IsModified = stamp.Modified;
             }
         }
     }
 
-    private object Time(IProperty property) => property.ClrType.OrNull() == typeof(DateTime?) ? now.UtcDateTime : (object)now;
+    private object Time(IProperty property) => property.ClrType == typeof(DateTime) || property.ClrType == typeof(DateTime?) ? Now.UtcDateTime : (object)Now;
 
-    private void Set(RowChange change, IProperty property, object? value)
+    private void Set(RowChange change, int column, object? value, bool write)
     {
-        change.Stamped.Add(property);
-        PropertyEntry entry = change.Entry.ToEntityEntry().Property(property);
-        if (!Equals(entry.CurrentValue, value) || (change.Before is { } stored && !Equals(stored.Values[change.Type.IndexOf(property)], value)))
+        change.MarkStamped(column);
+        IProperty property = change.Type.Columns[column].Property;
+        object? current = change.Entry.GetCurrentValue(property);
+        if (write || !Equals(current, value))
         {
-            _undo.Push((entry, entry.CurrentValue, entry.IsModified));
+            PropertyEntry entry = change.Entry.ToEntityEntry().Property(property);
+            (_undo ??= []).Push((entry, current, change.Entry.IsModified(property)));
             entry.CurrentValue = value;
-            if (change.Access == Access.Update && !property.IsKey())
+            if (write)
             {
-                entry.IsModified = true;
+                // The object may hold this value already while the database holds another.
+                change.Entry.SetPropertyModified(property);
             }
         }
     }

@@ -1,8 +1,10 @@
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Diagnostics;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Metadata.Conventions.Infrastructure;
 using Microsoft.EntityFrameworkCore.Query;
 using Microsoft.EntityFrameworkCore.Storage;
+using Microsoft.EntityFrameworkCore.Update;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Logging;
@@ -30,6 +32,10 @@ internal sealed class BehalfOptions(PolicySet policies, TimeProvider clock, Acto
         Wrap<IQueryTranslationPreprocessorFactory>(services, (inner, provider) =>
             new ScopingPreprocessor.Factory(inner, provider.GetRequiredService<QueryTranslationPreprocessorDependencies>(), provider.GetRequiredService<ICurrentDbContext>().Context));
         Wrap<IDatabase>(services, (inner, provider) => new CheckedDatabase(inner, provider.GetRequiredService<ICurrentDbContext>().Context));
+        Wrap<IRelationalParameterBasedSqlProcessorFactory>(services, (inner, provider) =>
+            new IdleJoinPruner.Factory(inner, provider.GetRequiredService<RelationalParameterBasedSqlProcessorDependencies>()));
+        Wrap<IModificationCommandBatchFactory>(services, (inner, _) => new PinningBatchFactory(inner));
+        services.AddSingleton<IInterceptor, MismatchInterceptor>();
         services.Replace(ServiceDescriptor.Singleton<IModelSource, PolicyModelSource>());
         services.AddScoped<IConventionSetPlugin, HistoryConvention>();
         TrackerGuard.Register(services);

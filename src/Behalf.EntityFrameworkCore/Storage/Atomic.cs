@@ -1,7 +1,9 @@
 using System.Data;
+using System.Transactions;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Storage;
+using IsolationLevel = System.Data.IsolationLevel;
 
 namespace Behalf;
 
@@ -10,32 +12,43 @@ internal static class Atomic
 {
     private const string Savepoint = "behalf_save";
 
-    public static async Task<int> RunAsync(DbContext db, Func<Task<int>> work, bool async, CancellationToken cancellationToken)
+    /// <summary>Whether EF Core itself would undo the whole of a write that fails halfway.</summary>
+    public static bool IsDoneByEfCore(DbContext db) => Transaction.Current is null && db.Database.GetEnlistedTransaction() is null
+        && (db.Database.CurrentTransaction is { } callers
+            ? callers.SupportsSavepoints && db.Database.AutoSavepointsEnabled
+            : db.Database.AutoTransactionBehavior != AutoTransactionBehavior.Never);
+
+    public static async Task<int> RunAsync(Session session, Func<Task<int>> work)
     {
         // A TransactionScope exists only on an open connection, and the savepoint must stay on that connection.
-        if (async)
+        DatabaseFacade database = session.Db.Database;
+        if (session.Async)
         {
-            await db.Database.OpenConnectionAsync(cancellationToken).ConfigureAwait(false);
+            await database.OpenConnectionAsync(session.Cancellation).ConfigureAwait(false);
         }
         else
         {
-            db.Database.OpenConnection();
+            database.OpenConnection();
         }
 
+        // EF Core's own savepoints would only add round trips.
+        bool autoSavepoints = database.AutoSavepointsEnabled;
+        database.AutoSavepointsEnabled = false;
         try
         {
-            bool callerHasOne = db.Database.CurrentTransaction is not null || System.Transactions.TransactionsDatabaseFacadeExtensions.GetEnlistedTransaction(db.Database) is not null
-                || (System.Transactions.Transaction.Current is not null && !db.Database.IsSqlite());
-            return await (callerHasOne ? UnderSavepointAsync(db, work, async, cancellationToken) : InTransactionAsync(db, work, async, cancellationToken)).ConfigureAwait(false);
+            bool callerHasOne = database.CurrentTransaction is not null || database.GetEnlistedTransaction() is not null || (Transaction.Current is not null && !database.IsSqlite());
+            return await (callerHasOne ? UnderSavepointAsync(session, work) : InTransactionAsync(session, work)).ConfigureAwait(false);
         }
         finally
         {
-            db.Database.CloseConnection();
+            database.AutoSavepointsEnabled = autoSavepoints;
+            database.CloseConnection();
         }
     }
 
-    private static async Task<int> InTransactionAsync(DbContext db, Func<Task<int>> work, bool async, CancellationToken cancellationToken)
+    private static async Task<int> InTransactionAsync(Session session, Func<Task<int>> work)
     {
+        (DbContext db, bool async, CancellationToken cancellationToken) = session;
         IsolationLevel level = db.Database.IsPostgres() ? IsolationLevel.Unspecified : IsolationLevel.Serializable;
         IRelationalConnection connection = db.GetService<IRelationalConnection>();
         using IDbContextTransaction transaction = async
@@ -54,25 +67,23 @@ internal static class Atomic
         return written;
     }
 
-    private static async Task<int> UnderSavepointAsync(DbContext db, Func<Task<int>> work, bool async, CancellationToken cancellationToken)
+    private static async Task<int> UnderSavepointAsync(Session session, Func<Task<int>> work)
     {
-        ISqlGenerationHelper sql = db.GetService<ISqlGenerationHelper>();
-        async Task<int> Execute(string statement, CancellationToken token) =>
-            async ? await db.Database.ExecuteSqlRawAsync(statement, token).ConfigureAwait(false) : db.Database.ExecuteSqlRaw(statement);
-
-        await Execute(sql.GenerateCreateSavepointStatement(Savepoint), cancellationToken).ConfigureAwait(false);
+        ISqlGenerationHelper sql = session.Db.GetService<ISqlGenerationHelper>();
+        Session uncancelled = session with { Cancellation = CancellationToken.None };
+        await session.ExecuteAsync(sql.GenerateCreateSavepointStatement(Savepoint)).ConfigureAwait(false);
         int written;
         try
         {
             written = await work().ConfigureAwait(false);
         }
-        catch when (db.Database.GetDbConnection().State == ConnectionState.Open)
+        catch when (session.Db.Database.GetDbConnection().State == ConnectionState.Open)
         {
-            await Execute(sql.GenerateRollbackToSavepointStatement(Savepoint), CancellationToken.None).ConfigureAwait(false);
+            await uncancelled.ExecuteAsync(sql.GenerateRollbackToSavepointStatement(Savepoint)).ConfigureAwait(false);
             throw;
         }
 
-        await Execute(sql.GenerateReleaseSavepointStatement(Savepoint), CancellationToken.None).ConfigureAwait(false);
+        await uncancelled.ExecuteAsync(sql.GenerateReleaseSavepointStatement(Savepoint)).ConfigureAwait(false);
         return written;
     }
 }

@@ -1,36 +1,44 @@
-using System.Data.Common;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.EntityFrameworkCore.Storage;
+using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 
 namespace Behalf;
 
 /// <summary>Holds rows still between their check and their write. Only PostgreSQL needs it: elsewhere the transaction is serializable.</summary>
 internal static class RowLocks
 {
-    private const int RowsPerStatement = 1000;
-
-    public static async Task TakeAsync(DbContext db, IEntityType entity, RowKey[] keys, bool async, CancellationToken cancellationToken)
+    public static async Task TakeAsync(Session session, IEntityType entity, RowKey[] keys)
     {
-        if (!db.Database.IsPostgres())
+        if (!session.Db.Database.IsPostgres())
         {
             return;
         }
 
-        ISqlGenerationHelper names = db.GetService<ISqlGenerationHelper>();
-        using DbCommand factory = db.Database.GetDbConnection().CreateCommand();
+        ISqlGenerationHelper names = session.Db.GetService<ISqlGenerationHelper>();
         IReadOnlyList<IProperty> parts = keys[0].Key.Properties;
-        foreach (ITable table in entity.GetTableMappings().Select(mapping => mapping.Table))
+        foreach (ITable table in entity.GetConcreteDerivedTypesInclusive().SelectMany(type => type.GetTableMappings()).Select(mapping => mapping.Table).Distinct())
         {
-            string columns = string.Join(", ", parts.Select(part => names.DelimitIdentifier(table.FindColumn(part)!.Name)));
-            foreach (RowKey[] chunk in keys.Chunk(RowsPerStatement))
-            {
-                object[] parameters = [.. chunk.SelectMany((key, row) => parts.Select((part, i) => part.GetRelationalTypeMapping().CreateParameter(factory, $"k{row}_{i}", key.Values[i])))];
-                string rows = string.Join(", ", chunk.Select((_, row) => $"({string.Join(", ", parts.Select((_, i) => $"@k{row}_{i}"))})"));
-                string sql = $"SELECT 1 FROM {names.DelimitIdentifier(table.Name, table.Schema)} WHERE ({columns}) IN ({rows}) ORDER BY {columns} FOR NO KEY UPDATE";
-                _ = async ? await db.Database.ExecuteSqlRawAsync(sql, parameters, cancellationToken).ConfigureAwait(false) : db.Database.ExecuteSqlRaw(sql, parameters);
-            }
+            IColumn[] columns = [.. parts.Select(part => table.FindColumn(part)!)];
+            string key = string.Join(", ", columns.Select(column => names.DelimitIdentifier(column.Name)));
+            string lists = string.Join(", ", columns.Select((column, i) => $"CAST({{{i}}} AS {column.StoreType}[])"));
+            await session.ExecuteAsync(
+                $"SELECT 1 FROM {names.DelimitIdentifier(table.Name, table.Schema)} WHERE ({key}) IN (SELECT * FROM unnest({lists})) ORDER BY {key} FOR NO KEY UPDATE",
+                [.. parts.Select((part, i) => ListParameter(session.Db, part, keys.Select(row => row.Values[i])))]).ConfigureAwait(false);
         }
+    }
+
+    private static System.Data.Common.DbParameter ListParameter(DbContext db, IProperty part, IEnumerable<object?> values)
+    {
+        ValueConverter? converter = part.GetTypeMapping().Converter;
+        object?[] stored = [.. values.Select(value => converter is null ? value : converter.ConvertToProvider(value))];
+        using System.Data.Common.DbCommand factory = db.Database.GetDbConnection().CreateCommand();
+        System.Data.Common.DbParameter parameter = factory.CreateParameter();
+
+        // An array of bytes would go as one binary value.
+        Type type = converter?.ProviderClrType ?? part.ClrType;
+        parameter.Value = ActorParameters.ToArray(stored, type == typeof(byte) ? typeof(short) : type);
+        return parameter;
     }
 }

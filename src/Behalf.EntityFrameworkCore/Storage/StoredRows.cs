@@ -1,78 +1,88 @@
 using System.Linq.Expressions;
-using System.Reflection;
 using System.Runtime.CompilerServices;
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.EntityFrameworkCore.Query;
 using static System.Linq.Expressions.Expression;
 
 namespace Behalf;
 
-/// <summary>A row as the database holds it: each column, and the outcome of each rule for the current actor.</summary>
-internal sealed record StoredRow(object?[] Values, bool[] Holds);
+/// <summary>A row as the database holds it: each column, the text of each embedded field, and the outcome of each rule for the current actor.</summary>
+internal sealed record StoredRow(object?[] Values, string?[] Embedded, bool[] Holds);
 
 /// <summary>Reads rows by key, past every filter, for Behalf's own checks.</summary>
 internal static class StoredRows
 {
-    private static readonly MethodInfo Query = typeof(StoredRows).GetMethod(nameof(Select), BindingFlags.NonPublic | BindingFlags.Static)!;
-
-    public static async Task<Dictionary<RowKey, StoredRow>> ReadAsync(DbContext db, ProtectedType type, RowKey[] keys, bool async, CancellationToken cancellationToken)
+    /// <summary>The rows of exactly this type. A stored row of a subtype has rules that this type lacks, so it must not answer to a stub of this type.</summary>
+    public static async Task<Dictionary<RowKey, StoredRow>> ReadAsync(Session session, ProtectedType type, RowKey[] keys)
     {
-        ParameterExpression row = Parameter(type.Entity.ClrType, "row");
         IKey key = keys[0].Key;
-        Expression[] projection =
-        [
-            .. type.Columns.Select(column => column.Read(row)),
-            .. type.Rules.Rules.Select((_, rule) => Condition(RuleMarkers.HoldsCall(row, rule), Constant(1), Constant(0))),
-        ];
         int[] keyColumns = [.. key.Properties.Select(type.IndexOf)];
-        int width = type.Columns.Length;
-
-        // A stored row of a subtype has rules that this type lacks, so it must not answer to a stub of this type.
-        Expression exactly = type.Entity.GetDirectlyDerivedTypes().Aggregate(Matching(row, keys), (where, below) => AndAlso(where, Not(TypeIs(row, below.ClrType))));
-        List<object?[]> found = await FetchAsync(db, row, exactly, projection, async, cancellationToken).ConfigureAwait(false);
+        (int columns, int fields) = (type.Columns.Length, type.Columns.Length + type.Embedded.Length);
+        List<object?[]> found = await session.ToListAsync(Select(
+            session.Db,
+            OfExactType(session.Db, type.Entity, keys),
+            row => [.. type.Columns.Select(column => column.Read(row)), .. type.Embedded.Select(field => field.Read(row)), .. Outcomes(type, row)])).ConfigureAwait(false);
         return found.ToDictionary(
             values => new RowKey(key, [.. keyColumns.Select(column => values[column])]),
-            values => new StoredRow(values[..width], [.. values[width..].Select(holds => holds is 1)]));
+            values => new StoredRow(values[..columns], [.. type.Embedded.Select((field, i) => field.Text(values[columns + i]))], Holds(values, fields)));
     }
 
-    /// <summary>Which of these keys name a row on which the current actor has the access.</summary>
-    public static async Task<HashSet<RowKey>> AllowedAsync(DbContext db, IEntityType entity, RowKey[] keys, Access access, bool async, CancellationToken cancellationToken)
+    /// <summary>As <see cref="ReadAsync"/>, with only the outcome of each rule.</summary>
+    public static async Task<Dictionary<RowKey, bool[]>> JudgeAsync(Session session, ProtectedType type, RowKey[] keys)
     {
-        ParameterExpression row = Parameter(entity.ClrType, "row");
         IKey key = keys[0].Key;
-        List<object?[]> found = await FetchAsync(
-            db, row, AndAlso(Matching(row, keys), RuleMarkers.AllowsCall(row, access)), [.. key.Properties.Select(part => Column.Read(row, part))], async, cancellationToken).ConfigureAwait(false);
-        return [.. found.Select(values => new RowKey(key, values))];
+        List<object?[]> found = await session.ToListAsync(Select(
+            session.Db, OfExactType(session.Db, type.Entity, keys), row => [.. key.Properties.Select(part => Column.Read(row, part)), .. Outcomes(type, row)])).ConfigureAwait(false);
+        return found.ToDictionary(values => new RowKey(key, values[..key.Properties.Count]), values => Holds(values, key.Properties.Count));
     }
 
-    /// <summary>The query of one rule's outcome, for a trial translation.</summary>
-    public static IQueryable Outcomes(DbContext db, ProtectedType type, int rule)
+    /// <summary>Which of these keys name a row that passes a test.</summary>
+    public static async Task<HashSet<RowKey>> PassingAsync(Session session, IEntityType entity, RowKey[] keys, Func<Expression, Expression> test) =>
+        await KeysAsync(session, RuleMarkers.Where(WithKeys(session.Db, entity, keys), test), keys[0].Key).ConfigureAwait(false);
+
+    public static async Task<HashSet<RowKey>> KeysAsync(Session session, Expression rows, IKey key) =>
+        [.. (await session.ToListAsync(Select(session.Db, rows, row => key.Properties.Select(part => Column.Read(row, part)))).ConfigureAwait(false)).Select(values => new RowKey(key, values))];
+
+    public static Expression All(DbContext db, IEntityType entity) => Unfiltered(new EntityQueryRootExpression(db.GetService<IAsyncQueryProvider>(), entity));
+
+    public static Expression Unfiltered(Expression table)
     {
-        ParameterExpression row = Parameter(type.Entity.ClrType, "row");
-        return (IQueryable)Query.MakeGenericMethod(row.Type).Invoke(null, [db, row, RuleMarkers.HoldsCall(row, rule), NewArrayInit(typeof(object), Convert(row, typeof(object)))])!;
+        Type[] row = [RuleMarkers.ItemType(table)];
+        Expression Apply(Expression source, string method) => Call(typeof(EntityFrameworkQueryableExtensions), method, row, source);
+        table = Apply(Apply(table, nameof(EntityFrameworkQueryableExtensions.AsNoTracking)), nameof(EntityFrameworkQueryableExtensions.IgnoreQueryFilters));
+        return Call(typeof(RuleMarkers), nameof(RuleMarkers.Unscoped), row, Apply(table, nameof(EntityFrameworkQueryableExtensions.IgnoreAutoIncludes)));
     }
 
-    /// <summary>Equality in a query, also for key types that define no operator.</summary>
-    public static Expression AreEqual(Expression left, Expression right) =>
-        Call(typeof(object), nameof(Equals), null, Convert(left, typeof(object)), Convert(right, typeof(object)));
-
-    // A composite key matches part by part, which may fetch more rows than were asked for. Callers look theirs up.
-    private static Expression Matching(Expression row, RowKey[] keys) => keys[0].Key.Properties.Select(Expression (part, i) =>
+    /// <summary>A composite key matches part by part, which may fetch more rows than were asked for. Callers look theirs up.</summary>
+    public static Expression WithKeys(DbContext db, IEntityType entity, RowKey[] keys) => RuleMarkers.Where(All(db, entity), row => keys[0].Key.Properties.Select(Expression (part, i) =>
     {
         Array values = ActorParameters.ToArray(keys.Select(key => key.Values[i]).Distinct(), part.ClrType);
         object box = Activator.CreateInstance(typeof(StrongBox<>).MakeGenericType(values.GetType()), [values])!;
         Expression list = Call(typeof(EF), nameof(EF.Parameter), [values.GetType()], Field(Constant(box), nameof(StrongBox<>.Value)));
         return Call(typeof(Enumerable), nameof(Enumerable.Contains), [part.ClrType], list, Column.Read(row, part));
-    }).Aggregate(AndAlso);
+    }).Aggregate(AndAlso));
 
-    private static async Task<List<object?[]>> FetchAsync(DbContext db, ParameterExpression row, Expression where, Expression[] columns, bool async, CancellationToken cancellationToken)
+    public static IQueryable<object?[]> Select(DbContext db, Expression rows, Func<Expression, IEnumerable<Expression>> columns)
     {
-        Expression values = NewArrayInit(typeof(object), columns.Select(column => Convert(column.To(column.Type.OrNull()), typeof(object))));
-        var query = (IQueryable<object?[]>)Query.MakeGenericMethod(row.Type).Invoke(null, [db, row, where, values])!;
-        return async ? await query.ToListAsync(cancellationToken).ConfigureAwait(false) : [.. query];
+        ParameterExpression row = Parameter(RuleMarkers.ItemType(rows), "row");
+        Expression values = NewArrayInit(typeof(object), columns(row).Select(column => Convert(column.To(column.Type.OrNull()), typeof(object))));
+        return db.GetService<IAsyncQueryProvider>().CreateQuery<object?[]>(
+            Call(typeof(Queryable), nameof(Queryable.Select), [row.Type, typeof(object[])], rows, Quote(Lambda(values, row))));
     }
 
-    private static IQueryable<object?[]> Select<TRow>(DbContext db, ParameterExpression row, Expression where, Expression values)
-        where TRow : class => db.Set<TRow>().AsNoTracking().IgnoreQueryFilters().IgnoreAutoIncludes().WithoutScope()
-            .Where(Lambda<Func<TRow, bool>>(where, row)).Select(Lambda<Func<TRow, object?[]>>(values, row));
+    /// <summary>A rule's outcome as a column: 1 where it holds.</summary>
+    public static Expression Outcome(Expression row, IEntityType entity, int rule) => Condition(RuleMarkers.HoldsCall(row, entity, rule), Constant(1), Constant(0));
+
+    /// <summary>Equality in a query, also for key types that define no operator.</summary>
+    public static Expression AreEqual(Expression left, Expression right) =>
+        Call(typeof(object), nameof(Equals), null, Convert(left, typeof(object)), Convert(right, typeof(object)));
+
+    private static Expression OfExactType(DbContext db, IEntityType entity, RowKey[] keys) =>
+        entity.GetDirectlyDerivedTypes().Aggregate(WithKeys(db, entity, keys), (rows, below) => RuleMarkers.Where(rows, row => Not(TypeIs(row, below.ClrType))));
+
+    private static IEnumerable<Expression> Outcomes(ProtectedType type, Expression row) => type.Rules.Rules.Select((_, rule) => Outcome(row, type.Entity, rule));
+
+    private static bool[] Holds(object?[] values, int from) => [.. values.Skip(from).Select(holds => holds is 1)];
 }

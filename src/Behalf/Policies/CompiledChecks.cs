@@ -7,6 +7,7 @@ internal sealed class CompiledChecks(TypeRules type, PolicySet host)
 {
     private readonly RowCheck?[] _ofRule = new RowCheck?[type.Rules.Length];
     private readonly RowCheck?[] _ofRuleOnCreate = new RowCheck?[type.Rules.Length];
+    private readonly RowCheck?[] _ofRuleOnAnyRow = new RowCheck?[type.Rules.Length];
     private readonly ConcurrentDictionary<(RuleKind, string), RowCheck> _ofField = new();
     private RowCheck?[] _ofAccess = [];
 
@@ -15,6 +16,8 @@ internal sealed class CompiledChecks(TypeRules type, PolicySet host)
 
     public RowCheck OfRule(int rule, bool creating) =>
         (creating ? _ofRuleOnCreate : _ofRule)[rule] ??= new ObjectCheck(type, host, creating).Compile(type.ConditionOf(rule));
+
+    public RowCheck OfRuleOnAnyRow(int rule) => _ofRuleOnAnyRow[rule] ??= new MemoryCheck().Compile(type.ConditionOf(rule));
 
     public RowCheck OfAccess(Access access)
     {

@@ -46,6 +46,9 @@ internal sealed class TypeRules
     /// <summary>Whether one rule's test holds in memory. A row that is being created is read with its stamps.</summary>
     public bool? Holds(int rule, IActor? actor, object row, bool creating = false) => Checks.OfRule(rule, creating)(actor, row);
 
+    /// <summary>One rule's outcome where the actor alone decides it.</summary>
+    public bool? HoldsOnAnyRow(int rule, IActor? actor) => Checks.OfRuleOnAnyRow(rule)(actor, this);
+
     /// <summary>Whether a field's rules hold for this actor on every row (true), on none (false), or row by row (null). The field is a declared name, never a user's text.</summary>
     public bool? FieldGate(string field, IActor? actor, RuleKind kind = RuleKind.ReadableIf) => Checks.OfField(kind, field)(actor, this);
 

@@ -29,6 +29,17 @@ public sealed class ModelCheckTests
         Assert.Contains("cannot become SQL", Assert.Single(Assert.Throws<PolicyException>(() => db.Model).Problems), StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void A_required_parent_that_may_be_hidden_is_warned_of_unless_it_is_followed()
+    {
+        var services = new ServiceCollection();
+        ShopTest.AddPolicies(services.AddFakeLogging().AddBehalf<Member>());
+        using ServiceProvider host = services.BuildServiceProvider();
+        using var db = new ShopDb(Options().UseBehalf(host).Options);
+        _ = db.Model;
+        Assert.Matches("Line.Order .* Use Follow", Assert.Single(host.GetFakeLogCollector().GetSnapshot(), log => log.Category == "Behalf").Message);
+    }
+
     private static DbContextOptionsBuilder<ShopDb> Options() => new DbContextOptionsBuilder<ShopDb>().UseSqlite("Data Source=:memory:");
 
     public sealed class HashPolicy : Policy<Member, Order>

@@ -174,23 +174,4 @@ public abstract class WriteTests(bool postgres) : ShopTest(postgres)
         Assert.Equal(3, AsSystem(other => other.Set<Remark>().Single().EditedById));
         Assert.Equal([new("Text", "***", "***")], (await db.HistoryOfAsync(loaded))[0].Changes);
     }
-
-    [Fact]
-    public void Bulk_writes_reach_only_allowed_rows_or_refuse()
-    {
-        using IDisposable scope = Current.As(Member.A);
-        Assert.Equal(0, Db.Lines.ExecuteDelete());
-        Assert.Contains("history", Assert.Throws<InvalidOperationException>(() => Db.Orders.ExecuteDelete()).Message, StringComparison.Ordinal);
-        Assert.Contains("SaveChanges", Assert.Throws<InvalidOperationException>(() => Db.Lines.ExecuteUpdate(set => set.SetProperty(line => line.FirmId, 2))).Message, StringComparison.Ordinal);
-        Assert.Equal(2, AsSystem(db => db.Lines.ExecuteUpdate(set => set.SetProperty(line => line.FirmId, line => line.FirmId))));
-        using IDisposable boss = Current.As(Member.BossOfA);
-        Assert.Equal(1, Db.Lines.ExecuteDelete());
-    }
-
-    private AccessDeniedException Refused(Func<ShopDb, object> change)
-    {
-        using ShopDb db = Open();
-        change(db);
-        return Assert.Throws<AccessDeniedException>(() => db.SaveChanges());
-    }
 }

@@ -5,7 +5,15 @@ public sealed record Member(ActorKey Key, int Id, int FirmId, bool IsBoss) : IAc
     public static readonly Member A = new(new("clerk-a"), 1, 1, false);
     public static readonly Member BossOfA = new(new("boss-a"), 3, 1, true);
     public static readonly Member B = new(new("clerk-b"), 2, 2, false);
+
+    public int? TeamId { get; init; }
+
+    public Seat[] Seats { get; init; } = [];
+
+    public Seat? Home { get; init; }
 }
+
+public sealed record Seat(int TeamId, bool Leads);
 
 public interface IFirmOwned
 {
@@ -53,6 +61,10 @@ public sealed class Line : IFirmOwned
 
     public int FirmId { get; set; }
 
+    public int Quantity { get; set; }
+
+    public int Discount { get; set; }
+
     public int OrderId { get; set; }
 
     public Order Order { get; set; } = null!;
@@ -80,6 +92,8 @@ public sealed class Board
     public int Id { get; set; }
 
     public int OwnerId { get; set; }
+
+    public string Name { get; set; } = "";
 
     public List<Label> Labels { get; set; } = [];
 }

@@ -32,6 +32,7 @@ public sealed class LinePolicy : Policy<Member, Line>
     {
         Allow(Access.Read | Access.Create | Access.Update, (me, line) => line.Order.OwnerId == me.Id);
         Allow(Access.All, (me, line) => me.IsBoss);
+        Field(line => line.Discount).WritableIf((me, line) => me.IsBoss);
     }
 }
 

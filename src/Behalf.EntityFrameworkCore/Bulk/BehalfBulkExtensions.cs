@@ -1,0 +1,72 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.ChangeTracking;
+
+namespace Behalf;
+
+/// <summary>Bulk writes that honour every rule, stamp and history, where ExecuteUpdate and ExecuteDelete must refuse. They load the rows and save them, all or nothing.</summary>
+public static class BehalfBulkExtensions
+{
+    /// <summary>Changes each of the query's rows that the actor may update, and returns how many those were.</summary>
+    /// <exception cref="AccessDeniedException">A change is refused. Nothing is written.</exception>
+    public static Task<int> UpdateEachAsync<TRow>(this DbContext db, IQueryable<TRow> rows, Action<TRow> change, CancellationToken cancellationToken = default)
+        where TRow : class => SaveEachAsync(db, rows.AllowedTo(Access.Update), found => found.ForEach(change), cancellationToken);
+
+    /// <summary>Deletes each of the query's rows that the actor may delete, and returns how many those were.</summary>
+    public static Task<int> DeleteEachAsync<TRow>(this DbContext db, IQueryable<TRow> rows, CancellationToken cancellationToken = default)
+        where TRow : class => SaveEachAsync(db, rows.AllowedTo(Access.Delete), db.RemoveRange, cancellationToken);
+
+    private static async Task<int> SaveEachAsync<TRow>(DbContext db, IQueryable<TRow> query, Action<List<TRow>> change, CancellationToken cancellationToken)
+        where TRow : class
+    {
+        if (db.ChangeTracker.HasChanges())
+        {
+            throw new InvalidOperationException("The context has unsaved changes, which a bulk write would save too. Call SaveChanges first.");
+        }
+
+        HashSet<object> trackedBefore = new(db.ChangeTracker.Entries().Select(entry => entry.Entity), ReferenceEqualityComparer.Instance);
+        try
+        {
+            List<TRow> rows = [.. (await query.AsTracking().ToListAsync(cancellationToken).ConfigureAwait(false)).Distinct<TRow>(ReferenceEqualityComparer.Instance)];
+            if (rows.Count > 0 && db.Entry(rows[0]).State == EntityState.Detached)
+            {
+                throw new InvalidOperationException("The query's rows are not tracked by this context. Build it on this context, without AsNoTracking.");
+            }
+
+            change(rows);
+            await db.SaveChangesAsync(cancellationToken).ConfigureAwait(false);
+            return rows.Count;
+        }
+        finally
+        {
+            Forget(db, trackedBefore);
+        }
+    }
+
+    /// <summary>Leaves the context tracking what it tracked before, with no change left over from a write that failed.</summary>
+    private static void Forget(DbContext db, HashSet<object> trackedBefore)
+    {
+        if (trackedBefore.Count == 0)
+        {
+            db.ChangeTracker.Clear();
+            return;
+        }
+
+        // Detaching a parent would otherwise take its tracked children along.
+        CascadeTiming timing = db.ChangeTracker.CascadeDeleteTiming;
+        db.ChangeTracker.CascadeDeleteTiming = CascadeTiming.Never;
+        foreach (EntityEntry entry in db.ChangeTracker.Entries().ToList())
+        {
+            if (!trackedBefore.Contains(entry.Entity))
+            {
+                entry.State = EntityState.Detached;
+            }
+            else if (entry.State != EntityState.Unchanged)
+            {
+                entry.CurrentValues.SetValues(entry.OriginalValues);
+                entry.State = EntityState.Unchanged;
+            }
+        }
+
+        db.ChangeTracker.CascadeDeleteTiming = timing;
+    }
+}

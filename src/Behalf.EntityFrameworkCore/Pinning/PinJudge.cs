@@ -1,0 +1,158 @@
+using Microsoft.EntityFrameworkCore.Metadata;
+
+namespace Behalf;
+
+/// <summary>Judges the rows of one type on what the tracker says they held, and notes each column that the verdict rests on.</summary>
+/// <remarks>It never refuses, because the tracker may be stale or forged. Whatever it cannot allow is left to <see cref="LockedSave"/>.</remarks>
+internal sealed class PinJudge
+{
+    private readonly ProtectedType _type;
+    private readonly PinPlan _plan;
+    private readonly ActorSnapshot _actor;
+    private readonly Stamper _stamper;
+    private readonly Func<int, bool?> _onStoredRow;
+    private readonly Func<int, bool?> _onNewRow;
+    private RowChange _change = null!;
+    private bool[] _pinned = [];
+
+    public PinJudge(ProtectedType type, ActorSnapshot actor, Stamper stamper)
+    {
+        (_type, _plan, _actor, _stamper) = (type, type.Pins, actor, stamper);
+        _onStoredRow = rule => Holds(rule, _change.Before!, isNew: false);
+        _onNewRow = rule => _change.Before is not null && type.Rules.Rules[rule].LooksAtStoredRow ? _onStoredRow(rule) : Holds(rule, _change.After!, isNew: true);
+    }
+
+    public ProtectedType Type => _type;
+
+    /// <summary>Stamps the row and fills in its old and new values. Returns which columns to pin, or null if the database must judge.</summary>
+    public bool[]? Allow(RowChange change)
+    {
+        (_change, _pinned) = (change, new bool[_type.Columns.Length]);
+        if (!_plan.IsPossible || (change.Access != Access.Create && !ReadOldValues()))
+        {
+            return null;
+        }
+
+        _stamper.Apply(change, changed: true, restore: false);
+        if (change.Access != Access.Delete)
+        {
+            ReadNewValues(change);
+        }
+
+        if (!_actor.IsSystem && !IsAllowed())
+        {
+            return null;
+        }
+
+        for (int i = 0; i < _pinned.Length; i++)
+        {
+            _pinned[i] &= change.Access != Access.Create && !_plan.IsKey[i];
+            if (_pinned[i] && change.Before!.Values[i] is not null && !_type.Columns[i].HasEquality)
+            {
+                return null;
+            }
+        }
+
+        return _pinned;
+    }
+
+    public static void ReadNewValues(RowChange change)
+    {
+        object?[] values = new object?[change.Type.Columns.Length];
+        for (int i = 0; i < values.Length; i++)
+        {
+            values[i] = change.NewValue(i);
+        }
+
+        change.After = new(values, [], []);
+    }
+
+    private bool ReadOldValues()
+    {
+        object?[] values = new object?[_pinned.Length];
+        bool changes = _change.Access == Access.Delete;
+        for (int i = 0; i < values.Length; i++)
+        {
+            IProperty property = _type.Columns[i].Property;
+            bool modified = _change.Access == Access.Update && _change.Entry.IsModified(property);
+            _pinned[i] = _type.KeepsHistory && (modified || _change.Access == Access.Delete) && _type.History.Records(i);
+            if (modified || _pinned[i] || _plan.IsConsulted[i] || _change.Access == Access.Delete)
+            {
+                values[i] = _change.Entry.GetOriginalValue(property);
+            }
+
+            // A column that is marked but holds its old value comes from Update(posted), whose old values mean nothing.
+            if (modified && (_plan.IsStamped[i] || _plan.Discriminator == i || _type.Columns[i].Same(values[i], _change.Entry.GetCurrentValue(property))
+                || property.GetAfterSaveBehavior() != PropertySaveBehavior.Save))
+            {
+                return false;
+            }
+
+            changes |= modified;
+
+            // The other parts of a changed foreign key decide which row it names.
+            _pinned[i] |= !modified && _change.Access == Access.Update && _plan.IsConsulted[i] && property.IsForeignKey() && IsPartOfChangedKey(property);
+        }
+
+        if (_plan.Discriminator is int discriminator)
+        {
+            (values[discriminator], _pinned[discriminator]) = (_type.Entity.GetDiscriminatorValue(), true);
+        }
+
+        _change.Before = new(values, [], []);
+        return changes;
+    }
+
+    private bool IsPartOfChangedKey(IProperty property) => property.GetContainingForeignKeys().Any(key => key.Properties.Count > 1 && key.Properties.Any(_change.Entry.IsModified));
+
+    private bool IsAllowed()
+    {
+        Access access = _change.Access;
+        if ((access != Access.Create && _type.Rules.Judge(access, _onStoredRow).Allowed != true) || (access != Access.Delete && _type.Rules.Judge(access, _onNewRow).Allowed != true))
+        {
+            return false;
+        }
+
+        for (int i = 0; i < _pinned.Length; i++)
+        {
+            foreach (int rule in _plan.WriteRules[i])
+            {
+                if (_change.IsSupplied(i) && !(_onNewRow(rule) == true && (access == Access.Create || _onStoredRow(rule) == true)))
+                {
+                    return false;
+                }
+            }
+        }
+
+        return true;
+    }
+
+    private bool? Holds(int rule, StoredRow row, bool isNew)
+    {
+        if (_type.Rules.HoldsOnAnyRow(rule, _actor.Actor) is { } always)
+        {
+            return always;
+        }
+
+        int[] read = _type.OnValues.ColumnsReadBy[rule];
+        foreach (int column in read)
+        {
+            if (isNew && _change.IsPending(column))
+            {
+                return null;
+            }
+        }
+
+        // A grant that does not hold supports nothing.
+        bool? holds = _type.OnValues.Holds(rule, _actor.Actor, row.Values);
+        if (holds == true || !_type.Rules.Rules[rule].Grants)
+        {
+            foreach (int column in read)
+            {
+                _pinned[column] = true;
+            }
+        }
+
+        return holds;
+    }
+}

@@ -1,0 +1,61 @@
+using System.Linq.Expressions;
+using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.EntityFrameworkCore.Query;
+using Microsoft.EntityFrameworkCore.Query.SqlExpressions;
+
+namespace Behalf;
+
+/// <summary>Once other roles' conditions have folded away, drops the joins that only they needed. A LEFT JOIN on a unique key that nothing reads changes no result.</summary>
+internal sealed class IdleJoinPruner(
+    RelationalParameterBasedSqlProcessor provider, RelationalParameterBasedSqlProcessorDependencies dependencies, RelationalParameterBasedSqlProcessorParameters parameters)
+    : RelationalParameterBasedSqlProcessor(dependencies, parameters)
+{
+    public override Expression Process(Expression queryExpression, ParametersCacheDecorator parametersDecorator)
+    {
+        Expression query = provider.Process(queryExpression, parametersDecorator);
+        while (query is SelectExpression && FindIdleJoin(query) is { } idle)
+        {
+            Expression pruned = query.Rewrite(node => node is SelectExpression select && select.Tables.Any(table => ReferenceEquals(table, idle))
+                ? select.Update(
+                    [.. select.Tables.Where(table => !ReferenceEquals(table, idle))], select.Predicate, select.GroupBy, select.Having, select.Projection, select.Orderings, select.Offset, select.Limit)
+                : null);
+            if (ReferenceEquals(pruned, query))
+            {
+                break;
+            }
+
+            query = pruned;
+        }
+
+        return query;
+    }
+
+    private static LeftJoinExpression? FindIdleJoin(Expression query)
+    {
+        List<Expression> nodes = query.Nodes();
+        return nodes.OfType<LeftJoinExpression>().FirstOrDefault(join =>
+        {
+            if (join.Table is not TableExpression { Table: ITable table, Alias: var alias } || KeyColumns(join.JoinPredicate, alias) is not { } key)
+            {
+                return false;
+            }
+
+            return nodes.OfType<ColumnExpression>().Count(column => column.TableAlias == alias) == key.Length
+                && table.UniqueConstraints.Any(unique => unique.Columns.All(column => key.Contains(column.Name)));
+        });
+    }
+
+    /// <summary>The joined table's columns in a predicate that only equates them with other tables' columns.</summary>
+    private static string[]? KeyColumns(SqlExpression predicate, string alias) => predicate switch
+    {
+        SqlBinaryExpression { OperatorType: ExpressionType.AndAlso } both when KeyColumns(both.Left, alias) is { } left && KeyColumns(both.Right, alias) is { } right => [.. left, .. right],
+        SqlBinaryExpression { OperatorType: ExpressionType.Equal, Left: ColumnExpression near, Right: ColumnExpression far } when near.TableAlias != alias && far.TableAlias == alias => [far.Name],
+        _ => null,
+    };
+
+    internal sealed class Factory(IRelationalParameterBasedSqlProcessorFactory inner, RelationalParameterBasedSqlProcessorDependencies dependencies)
+        : IRelationalParameterBasedSqlProcessorFactory
+    {
+        public RelationalParameterBasedSqlProcessor Create(RelationalParameterBasedSqlProcessorParameters parameters) => new IdleJoinPruner(inner.Create(parameters), dependencies, parameters);
+    }
+}

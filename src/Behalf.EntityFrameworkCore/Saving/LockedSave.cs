@@ -1,0 +1,69 @@
+using Microsoft.EntityFrameworkCore;
+
+namespace Behalf;
+
+/// <summary>The save that takes nothing on trust: lock and judge the stored rows, stamp, write, judge the new rows, record history.</summary>
+internal sealed class LockedSave(PendingSave save, ActorSnapshot actor, Stamper stamper)
+{
+    public async Task<int> RunAsync()
+    {
+        var owned = new OwnedRows(save);
+        RowChange[] watched = [.. save.Changes.Where(change => !actor.IsSystem || change.Type.KeepsHistory || save.Rules.DutiesOf(change.Type.Entity).IsLink)];
+        await ReadAsync(watched.Where(change => change.Access != Access.Create), before: true).ConfigureAwait(false);
+        SaveJudge? judge = actor.IsSystem ? null : new SaveJudge(save, actor.Actor);
+        judge?.JudgeStoredRows();
+        foreach (RowChange change in save.Changes)
+        {
+            bool wasUnchanged = change.Entry.EntityState == EntityState.Unchanged;
+            stamper.Apply(change);
+            if (wasUnchanged && change.Entry.EntityState == EntityState.Modified)
+            {
+                save.AlsoWrite(change.Entry);
+            }
+        }
+
+        var links = new LinkCheck(save);
+        if (judge is not null)
+        {
+            judge.JudgeAhead();
+            await owned.CheckAsync().ConfigureAwait(false);
+            await links.CheckStoredEndsAsync().ConfigureAwait(false);
+            await ForeignKeyCheck.RunAsync(save).ConfigureAwait(false);
+        }
+
+        int written = await save.WriteAsync().ConfigureAwait(false);
+        await ReadAsync(watched.Where(change => change.Access != Access.Delete), before: false).ConfigureAwait(false);
+        if (judge is not null)
+        {
+            judge.JudgeNewRows();
+            await links.CheckNewEndsAsync().ConfigureAwait(false);
+        }
+
+        if (new HistoryWriter(save, actor, stamper.Now).Entries() is { Count: > 0 } history)
+        {
+            await save.WriteAsync(history).ConfigureAwait(false);
+        }
+
+        return written;
+    }
+
+    private async Task ReadAsync(IEnumerable<RowChange> changes, bool before)
+    {
+        // Every save locks its types in the same order, so that two saves do not wait for each other.
+        foreach (IGrouping<ProtectedType, RowChange> group in changes.GroupBy(change => change.Type).OrderBy(group => group.Key.Entity.Name, StringComparer.Ordinal))
+        {
+            RowKey[] keys = [.. group.Select(change => change.Key)];
+            if (before)
+            {
+                await RowLocks.TakeAsync(save.Session, group.Key.Entity, keys).ConfigureAwait(false);
+            }
+
+            Dictionary<RowKey, StoredRow> rows = await StoredRows.ReadAsync(save.Session, group.Key, keys).ConfigureAwait(false);
+            foreach ((RowChange change, RowKey key) in group.Zip(keys))
+            {
+                StoredRow? row = rows.GetValueOrDefault(key);
+                (change.Before, change.After) = before ? (row, null) : (change.Before, row);
+            }
+        }
+    }
+}

@@ -1,0 +1,32 @@
+using System.Data.Common;
+using Microsoft.EntityFrameworkCore.Diagnostics;
+
+namespace Behalf.Tests;
+
+/// <summary>The SQL that a host's contexts send.</summary>
+public sealed class CommandLog : DbCommandInterceptor
+{
+    private readonly List<string> _sent = [];
+
+    /// <summary>Runs before each command, and may throw in its place.</summary>
+    public Action<string>? BeforeEach { get; set; }
+
+    public IReadOnlyList<string> During(Func<object?> work)
+    {
+        _sent.Clear();
+        work();
+        return [.. _sent];
+    }
+
+    public override DbCommand CommandInitialized(CommandEndEventData eventData, DbCommand result)
+    {
+        _sent.Add(result.CommandText);
+        return result;
+    }
+
+    public override InterceptionResult<DbDataReader> ReaderExecuting(DbCommand command, CommandEventData eventData, InterceptionResult<DbDataReader> result)
+    {
+        BeforeEach?.Invoke(command.CommandText);
+        return result;
+    }
+}
