@@ -1,6 +1,7 @@
 using System.Globalization;
 using CsCheck;
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Storage;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Behalf.Agreement.Tests;
@@ -70,10 +71,29 @@ public sealed class AgreementTests
                     db.Attach(new Ticket { Id = ticket.Id }).Entity.Edits = round + 1;
                     Exception? refusal = await Record.ExceptionAsync(() => db.SaveChangesAsync());
                     Assert.True(rules.Allows(me, ticket, Access.Update) ? refusal is null : refusal is AccessDeniedException, $"Saving {ticket.Id} as {me}: {refusal}\n{rules}");
+                    await ChangeALoadedRowAsync(db, rules, me, ticket, Tickets.Generate(random, null, out _));
                 }
             }
         }
 
         Assert.Equal(2, outcomes.Count);
+    }
+
+    /// <summary>An update needs the stored row and the new row, whether memory or the database judges it.</summary>
+    private static async Task ChangeALoadedRowAsync(Desk db, RuleSet rules, User? me, Ticket stored, Ticket values)
+    {
+        db.ChangeTracker.Clear();
+        await using IDbContextTransaction rolledBack = await db.Database.BeginTransactionAsync();
+        Ticket loaded;
+        using (Current.AsSystem("loading"))
+        {
+            loaded = await db.Tickets.SingleAsync(ticket => ticket.Id == stored.Id);
+        }
+
+        (loaded.TeamId, loaded.Code, loaded.Edits) = (values.TeamId, values.Code, loaded.Edits + 1);
+        (values.OwnerId, values.Secret, values.Client, values.Notes) = (stored.OwnerId, stored.Secret, stored.Client, stored.Notes);
+        bool expected = rules.Allows(me, stored, Access.Update) && rules.Allows(me, values, Access.Update);
+        Exception? refusal = await Record.ExceptionAsync(() => db.SaveChangesAsync());
+        Assert.True(expected ? refusal is null : refusal is AccessDeniedException, $"Changing {stored.Id} to {values.TeamId}, {values.Code} as {me}: {refusal}\n{rules}");
     }
 }

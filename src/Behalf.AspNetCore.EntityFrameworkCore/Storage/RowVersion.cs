@@ -47,11 +47,11 @@ internal sealed class RowVersion(DbContext db, HttpContext http, InputList input
         object[] values = [.. key.Properties.Select(part => entry.Property(part).OriginalValue!)];
         IQueryable<TRow> stored = key.Properties.Index().Aggregate(db.Set<TRow>().AsNoTracking().IgnoreQueryFilters(), (rows, part) => rows.WhereEqual(part.Item, values[part.Index]));
         bool written = false;
-        await db.Database.CreateExecutionStrategy().ExecuteAsync(() => Atomic.RunAsync(db, CompareAndSaveAsync, async: true, cancellationToken));
+        await db.Database.CreateExecutionStrategy().ExecuteAsync(() => Atomic.RunAsync(new(db, Async: true, cancellationToken), CompareAndSaveAsync));
 
         async Task<int> CompareAndSaveAsync()
         {
-            await RowLocks.TakeAsync(db, entry.Metadata, [new(key, values)], async: true, cancellationToken);
+            await RowLocks.TakeAsync(new(db, Async: true, cancellationToken), entry.Metadata, [new(key, values)]);
 
             // After a commit that failed, the context believes that it has saved. A retry would write nothing and report success.
             if (written || await stored.SingleOrDefaultAsync(cancellationToken) is not { } now || !Matches(now, expected))

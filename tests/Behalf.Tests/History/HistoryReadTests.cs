@@ -29,7 +29,7 @@ public abstract class HistoryReadTests(bool postgres) : ShopTest(postgres)
     public async Task History_by_an_actor_holds_only_what_the_reader_can_see()
     {
         Save(Member.BossOfA, db => db.Orders.Find(101)!.Price = 7);
-        Save(Member.BossOfA, db => Enumerable.Range(0, 600).Select(_ => db.Add(new Order { OwnerId = 3 })).ToList());
+        Save(Member.BossOfA, db => Enumerable.Range(1000, 600).Select(id => db.Add(new Order { Id = id, OwnerId = 3 })).ToList());
         using (Current.As(Member.A))
         {
             Assert.Equal(["update Order 101"], (await Db.HistoryByAsync(Member.BossOfA.Key, pageSize: 1)).Select(Name));

@@ -68,7 +68,7 @@ public sealed class PortalDb(DbContextOptions<PortalDb> options) : IdentityDbCon
         builder.Entity<PaperTitle>().HasNoKey().ToView("paper_titles");
         if (Database.IsNpgsql())
         {
-            builder.HasCollation("nocase", locale: "und-u-ks-level2", provider: "icu", deterministic: false);
+            builder.HasCollation("public", "nocase", locale: "und-u-ks-level2", provider: "icu", deterministic: false);
             builder.Entity<Paper>().Property<uint>("RowVersion").IsRowVersion();
         }
 
