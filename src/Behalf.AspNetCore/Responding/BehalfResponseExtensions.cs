@@ -11,7 +11,7 @@ public static class BehalfResponseExtensions
 
     /// <summary>Answers with the model as HTML, JSON or XML. The request's method and the model state decide the status.</summary>
     /// <param name="controller">The controller.</param>
-    /// <param name="model">What was read or written. Null answers a read with 404.</param>
+    /// <param name="model">What was read or written. Null is answered with 404.</param>
     /// <param name="configure">Changes the defaults for this call.</param>
     public static IActionResult RespondWith(this ControllerBase controller, object? model, Action<ResponsePlan>? configure = null)
     {

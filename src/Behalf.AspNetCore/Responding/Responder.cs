@@ -21,7 +21,9 @@ internal sealed class Responder(ControllerBase controller, object? model, Respon
     public IActionResult Respond()
     {
         Negotiation.Vary(_http.Response);
-        if (model is null && _write is null && !_failed)
+
+        // A write that found no row must not look like a success. Only a resource controller says that it wrote a row and keeps it back.
+        if (model is null && !_failed && _http.Features.Get<WriteOutcome>() is null)
         {
             return controller.NotFound();
         }

@@ -93,6 +93,7 @@ public sealed class DepotApp : IAsyncDisposable
 
         _app = builder.Build();
         _app.Use(RecordFailuresAsync);
+        _app.UseRequestLocalization("en", "de");
         _app.UseAuthentication();
         _app.UseBehalf();
         _app.UseAuthorization();

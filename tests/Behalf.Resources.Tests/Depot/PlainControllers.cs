@@ -56,7 +56,7 @@ public abstract class OfficeController : Controller, IDeclares<OfficeController>
 
 // begin-snippet: respond-with
 [Route("orders")]
-public sealed class OrdersController(DepotDb db) : OfficeController, IDeclares<OrdersController>
+public sealed partial class OrdersController(DepotDb db) : OfficeController, IDeclares<OrdersController>
 {
     public static void Declare(ControllerPlan<OrdersController> plan) => plan.Responses
         .Formats(ResponseFormats.Html | ResponseFormats.Json)
@@ -78,8 +78,11 @@ public sealed class OrdersController(DepotDb db) : OfficeController, IDeclares<O
 
         return this.RespondWith(delivery, respond => respond.Flash("The order is placed."));
     }
-    // end-snippet
+}
+// end-snippet
 
+public sealed partial class OrdersController
+{
     [HttpGet("{id}/labelled")]
     public async Task<IActionResult> Labelled(int id, string label) =>
         this.RespondWith(await db.Deliveries.FindAsync(id), respond => respond.Add<Delivery>("level", d => label).Omit<Delivery>(d => d.Status));

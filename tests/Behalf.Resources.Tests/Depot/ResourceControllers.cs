@@ -5,17 +5,16 @@ using Microsoft.AspNetCore.Authorization;
 namespace Behalf.Resources.Tests;
 
 // begin-snippet: resource-controller
-[Route("deliveries")]
-public class DeliveriesController(DepotDb db, RoutePlanner planner) : ResourceController<Delivery, int>(db), IDeclares<DeliveriesController>
+[Route("shipments")]
+public class ShipmentsController(DepotDb db, RoutePlanner planner) : ResourceController<Delivery, int>(db), IDeclares<ShipmentsController>
 {
-    public static void Declare(ControllerPlan<DeliveriesController> plan)
+    public static void Declare(ControllerPlan<ShipmentsController> plan)
     {
         plan.Responses.Omit<Delivery>(d => d.FirmId);
         plan.ResponsesOf(nameof(Create), nameof(Update)).Flash<Delivery>(d => $"Saved {d.Destination}.");
         plan.Resource<Delivery>()
             .Permit(d => d.Destination, d => d.Remark, d => d.Address.Street, d => d.Address.City, d => d.Status)
-            .Permit(d => d.Fragile, d => d.Cost, d => d.Tip, d => d.DueAt, d => d.Tags);
-        DeclareList(plan);
+            .SortBy(d => d.Id, d => d.Cost);
     }
 
     protected override Task AfterSaveAsync(ResourceChange<Delivery> change)
@@ -27,13 +26,16 @@ public class DeliveriesController(DepotDb db, RoutePlanner planner) : ResourceCo
 
         return Task.CompletedTask;
     }
-    // end-snippet
+}
+// end-snippet
 
-    // A public row belongs to no one test.
-    protected override IQueryable<Delivery> Query() => base.Query().Where(d => !d.Public);
-
-    private static void DeclareList(ControllerPlan plan)
+[Route("deliveries")]
+public class DeliveriesController(DepotDb db, RoutePlanner planner) : ShipmentsController(db, planner), IDeclares<DeliveriesController>
+{
+    public static void Declare(ControllerPlan<DeliveriesController> plan)
     {
+        plan.Resource<Delivery>().Permit(d => d.Fragile, d => d.Cost, d => d.Tip, d => d.DueAt, d => d.Tags);
+
         // begin-snippet: list-filters
         plan.Resource<Delivery>()
             .FilterBy(d => d.Fragile)
@@ -52,6 +54,9 @@ public class DeliveriesController(DepotDb db, RoutePlanner planner) : ResourceCo
             .PageSize(10, max: 20);
         // end-snippet
     }
+
+    // A public row belongs to no one test.
+    protected override IQueryable<Delivery> Query() => base.Query().Where(d => !d.Public);
 }
 
 public sealed class RoutePlanner

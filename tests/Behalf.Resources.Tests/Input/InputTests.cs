@@ -76,6 +76,20 @@ public sealed class InputTests(DepotApps apps) : DepotTest(apps)
         Assert.Equal(["a", "b"], row.Tags);
     }
 
+    [Theory]
+    [InlineData("de", "Cost=1,5", SeeOther)]
+    [InlineData("de", "Cost=1.5&__Invariant=Cost", SeeOther)]
+    [InlineData("de", "Cost=1.5", UnprocessableEntity)]
+    [InlineData("en", "Cost=1,5", UnprocessableEntity)]
+    public async Task A_forms_number_is_read_in_the_requests_culture_and_never_as_another_number(string culture, string form, HttpStatusCode status)
+    {
+        int id = AddOne();
+
+        (await Dispatcher.SubmitAsync($"/deliveries/{id}", form, Client.Html, $"Accept-Language: {culture}")).Is(status);
+
+        Assert.Equal(status == SeeOther ? 1.5m : 987.5m, Stored(id).Cost);
+    }
+
     [Fact]
     public async Task A_refused_form_is_shown_again_with_its_errors_and_what_was_typed()
     {

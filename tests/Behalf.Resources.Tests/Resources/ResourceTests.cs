@@ -101,6 +101,7 @@ public sealed class ResourceTests(DepotApps apps) : DepotTest(apps)
         (await Dispatcher.SendAsync("DELETE", $"/racing/{id}", null)).Is(MethodNotAllowed);
         Assert.DoesNotContain((await Dispatcher.GetAsync($"/racing/{id}")).Json, member => member.Key is "remark" or "firmId");
         Assert.True((await Dispatcher.GetAsync($"/deliveries/{id}")).Json.ContainsKey("remark"));
+        Assert.Equal(["cost"], (await Dispatcher.PatchAsync($"/shipments/{id}", """{ "cost": 1 }""")).Is(UnprocessableEntity).Errors);
     }
 
     [Fact]

@@ -66,6 +66,7 @@ public sealed class RespondWithTests(DepotApps apps) : DepotTest(apps)
         (await Dispatcher.SendAsync("PUT", created.Location!, null)).Is(NoContent);
         Assert.Equal("Hull", (string?)(await Dispatcher.SendAsync("PUT", $"{created.Location}?status=200", null)).Is(OK).Json["destination"]);
         (await Dispatcher.GetAsync("/orders/0")).Is(NotFound);
+        (await Dispatcher.SendAsync("PUT", "/orders/0", null)).Is(NotFound);
         Assert.Equal(["destination"], (await Dispatcher.PostAsync("/orders", "{}")).Is(UnprocessableEntity).Errors);
     }
 
