@@ -23,7 +23,8 @@ internal sealed record ListFilter(string Name, FilterKind Kind, ListField[] Fiel
     /// <param name="isDay">Whether it was a date without a time.</param>
     public Expression Test(Expression field, object[] values, bool isDay) => Kind switch
     {
-        FilterKind.AnyOf => Call(typeof(Enumerable), nameof(Enumerable.Contains), [field.Type], Sql.Value(ArrayOf(field.Type, values), field.Type.MakeArrayType()), field),
+        FilterKind.AnyOf =>
+            Call(typeof(Enumerable), nameof(Enumerable.Contains), [field.Type], Sql.Value(ArrayOf(field.Type, values), field.Type.MakeArrayType()), field),
 
         // The database folds the case of both sides, because SQLite folds only ASCII and the two must agree.
         FilterKind.Contains => Call(Lower(field), nameof(string.Contains), null, Lower(Sql.ValueInDatabase((string)values[0]))),

@@ -32,7 +32,8 @@ internal sealed class ListOrder<TRow>(ListPlan<TRow> plan, IEntityType entity, Q
         if (plan.Sorts.GetValueOrDefault(NameIn(term)) is not { } field || readable.For(field) is not { } test)
         {
             string[] offered = [.. plan.Sorts.Where(sort => readable.For(sort.Value) is not null).Select(sort => sort.Key)];
-            query.Refuse(ListPlan<TRow>.Sort, $"cannot use '{PlainText.Line(NameIn(term), 50)}'{(offered.Length == 0 ? "" : $". Choose among {string.Join(", ", offered)}")}");
+            string remedy = offered.Length == 0 ? "" : $". Choose among {string.Join(", ", offered)}";
+            query.Refuse(ListPlan<TRow>.Sort, $"cannot use '{PlainText.Line(NameIn(term), 50)}'{remedy}");
             return rows;
         }
 
@@ -58,6 +59,7 @@ internal sealed class ListOrder<TRow>(ListPlan<TRow> plan, IEntityType entity, Q
             (true, true) => nameof(Queryable.ThenByDescending),
         };
         _begun = true;
-        return rows.Provider.CreateQuery<TRow>(Expression.Call(SortMethods.For(method, typeof(TRow), key.Type), rows.Expression, Expression.Quote(Expression.Lambda(key, plan.Row))));
+        return rows.Provider.CreateQuery<TRow>(Expression.Call(
+            SortMethods.For(method, typeof(TRow), key.Type), rows.Expression, Expression.Quote(Expression.Lambda(key, plan.Row))));
     }
 }

@@ -42,7 +42,8 @@ internal sealed class ListPlan<TRow> : ICheckedSection
         {
             resource.QueryParameters.AddRange(
                 Filters.Values.Select(filter => (filter.Name, Type: filter.Kind == FilterKind.AnyOf ? filter.ValueType.MakeArrayType() : filter.ValueType))
-                    .Concat(Scopes.Count > 0 ? [(Scope, typeof(string[]))] : []).Concat(Sorts.Count > 0 ? [(Sort, typeof(string))] : []).Concat([(Page, typeof(int)), (Size, typeof(int))])
+                    .Concat(Scopes.Count > 0 ? [(Scope, typeof(string[]))] : []).Concat(Sorts.Count > 0 ? [(Sort, typeof(string))] : [])
+                    .Concat([(Page, typeof(int)), (Size, typeof(int))])
                     .Select(parameter => ("Index", parameter.Item1, parameter.Item2)));
         }
     }

@@ -38,7 +38,8 @@ internal sealed class ListQuery<TRow>(ControllerBase controller, ListPlan<TRow> 
     {
         MethodCallExpression { Arguments: [var previous, ..] } => EntityOf(previous),
         EntityQueryRootExpression root when root.EntityType.Model.FindEntityType(typeof(TRow)) is { } entity => entity,
-        _ => throw new InvalidOperationException($"A list needs an EF Core query of an entity type, which this query of {typeof(TRow).Name} is not. List the rows, and map them afterwards."),
+        _ => throw new InvalidOperationException(
+            $"A list needs an EF Core query of an entity type, which this query of {typeof(TRow).Name} is not. List the rows, and map them afterwards."),
     };
 
     private IQueryable<TRow> Filter(IQueryable<TRow> rows, ListFilter filter)
@@ -49,7 +50,8 @@ internal sealed class ListQuery<TRow>(ControllerBase controller, ListPlan<TRow> 
             return rows;
         }
 
-        (ListField Field, Expression? Readable)[] fields = [.. filter.Fields.Select(field => (field, _readable.For(field))).Where(field => field.Item2 is not null)];
+        (ListField Field, Expression? Readable)[] fields =
+            [.. filter.Fields.Select(field => (field, _readable.For(field))).Where(field => field.Item2 is not null)];
         if (fields.Length == 0)
         {
             _query.Refuse(filter.Name, Unreadable);

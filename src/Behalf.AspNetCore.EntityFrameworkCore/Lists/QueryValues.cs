@@ -25,7 +25,8 @@ internal sealed class QueryValues(ControllerBase controller)
             return [];
         }
 
-        string[] texts = [.. sent.SelectMany(text => splitAtCommas ? text!.Split(',') : [text!]).Select(TextValues.Tidy).Where(text => text.Length > 0).Distinct()];
+        string[] texts =
+            [.. sent.SelectMany(text => splitAtCommas ? text!.Split(',') : [text!]).Select(TextValues.Tidy).Where(text => text.Length > 0).Distinct()];
         string? problem = texts.Length > MaxValues ? $"may have at most {MaxValues} values"
             : texts.Any(text => text.Length > MaxLength) ? $"may be at most {MaxLength} characters long"
             : texts.Any(text => text.Contains('\0', StringComparison.Ordinal)) ? "cannot hold a null character"

@@ -23,7 +23,8 @@ internal sealed class ReadableRows<TRow>(FieldVisibility visibility, ParameterEx
         List<Expression> rows = [];
         for (Expression link = added; link is MethodCallExpression { Arguments: [var previous, ..] } call; link = previous)
         {
-            if (call.Method.Name is not (nameof(Queryable.Where) or nameof(Queryable.OrderBy) or nameof(Queryable.OrderByDescending) or nameof(Queryable.ThenBy) or nameof(Queryable.ThenByDescending)))
+            if (call.Method.Name is not (nameof(Queryable.Where) or nameof(Queryable.OrderBy) or nameof(Queryable.OrderByDescending) or nameof(Queryable.ThenBy)
+                or nameof(Queryable.ThenByDescending)))
             {
                 // After Take, say, which rows remain depends on the values of the others.
                 return For(FieldReads.In(added), []);

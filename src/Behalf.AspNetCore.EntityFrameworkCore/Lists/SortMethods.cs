@@ -9,5 +9,6 @@ internal static class SortMethods
     private static readonly ConcurrentDictionary<(string Name, Type Row, Type Key), MethodInfo> Known = new();
 
     public static MethodInfo For(string name, Type row, Type key) => Known.GetOrAdd((name, row, key), static wanted =>
-        typeof(Queryable).GetMethods().Single(method => method.Name == wanted.Name && method.GetParameters().Length == 2).MakeGenericMethod(wanted.Row, wanted.Key));
+        typeof(Queryable).GetMethods().Single(method => method.Name == wanted.Name && method.GetParameters().Length == 2)
+            .MakeGenericMethod(wanted.Row, wanted.Key));
 }

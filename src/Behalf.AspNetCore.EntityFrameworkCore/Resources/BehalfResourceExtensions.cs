@@ -14,7 +14,8 @@ public static class BehalfResourceExtensions
     /// <summary>Reads one page of the rows, untracked, with the declared filters and sort that the query string asks for.</summary>
     /// <returns>The page. After a bad parameter it is empty and the model state has the error, so that <c>RespondWith</c> answers 400.</returns>
     public static Task<Listing<TRow>> ListAsync<TRow>(this ControllerBase controller, IQueryable<TRow> rows)
-        where TRow : class => new ListQuery<TRow>(controller, Running.In(controller).Plan.Find<ListPlan<TRow>>() ?? new(), rows).RunAsync(controller.HttpContext.RequestAborted);
+        where TRow : class =>
+            new ListQuery<TRow>(controller, Running.In(controller).Plan.Find<ListPlan<TRow>>() ?? new(), rows).RunAsync(controller.HttpContext.RequestAborted);
 
     /// <summary>A hidden input with the version of the row on the page. A form that has it gets 409 if someone else has changed the row since.</summary>
     public static IHtmlContent VersionField(this IHtmlHelper html)

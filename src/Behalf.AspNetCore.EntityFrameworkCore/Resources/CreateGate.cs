@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace Behalf;
 
-/// <summary>Tells, before any value is known, whether creating is ruled out by who the actor is. A blank row could not: a rule may read what the user will type.</summary>
+/// <summary>
+/// Tells, before any value is known, whether creating is ruled out by who the actor is. A blank row could not: a rule may read
+/// what the user will type.
+/// </summary>
 internal static class CreateGate
 {
     private static readonly ConditionalWeakTable<TypeRules, RowCheck> Checks = [];

@@ -13,7 +13,8 @@ public sealed class ResourceChange<TRow>
     internal ResourceChange(TRow row, Access access, IEntityType entity)
     {
         (Row, Access) = (row, access);
-        _before = [.. StoredField.Of(entity).Select(field => (field, field.ValueIn(row) is { } value ? field.Property.GetValueComparer().Snapshot(value) : null))];
+        _before = [.. StoredField.Of(entity)
+            .Select(field => (field, field.ValueIn(row) is { } value ? field.Property.GetValueComparer().Snapshot(value) : null))];
     }
 
     /// <summary>The row, with the values bound so far.</summary>

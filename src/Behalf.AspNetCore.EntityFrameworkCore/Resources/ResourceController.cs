@@ -80,14 +80,16 @@ public abstract class ResourceController<TRow, TKey>(DbContext db) : ResourceCon
     {
         IProperty key = Db.Set<TRow>().EntityType.FindPrimaryKey()?.Properties is [var only] && only.ClrType == typeof(TKey)
             ? only
-            : throw new InvalidOperationException($"The primary key of {typeof(TRow).Name} is not one {typeof(TKey).Name}. Correct the key type of {GetType().Name}, or override FindAsync.");
+            : throw new InvalidOperationException(
+                $"The primary key of {typeof(TRow).Name} is not one {typeof(TKey).Name}. Correct the key type of {GetType().Name}, or override FindAsync.");
         return Query().AsTracking().WhereEqual(key, id).SingleOrDefaultAsync(HttpContext.RequestAborted);
     }
 
     /// <summary>What stands for the row in <c>{id}</c>. Override it together with <see cref="FindAsync"/>.</summary>
-    protected virtual TKey IdOf(TRow row) => Db.Entry(row) is var entry && entry.Metadata.FindPrimaryKey()?.Properties is [var key] && entry.Property(key).CurrentValue is TKey id
-        ? id
-        : throw new InvalidOperationException($"The primary key of {typeof(TRow).Name} is not one {typeof(TKey).Name}. Override IdOf in {GetType().Name}.");
+    protected virtual TKey IdOf(TRow row) =>
+        Db.Entry(row) is var entry && entry.Metadata.FindPrimaryKey()?.Properties is [var key] && entry.Property(key).CurrentValue is TKey id
+            ? id
+            : throw new InvalidOperationException($"The primary key of {typeof(TRow).Name} is not one {typeof(TKey).Name}. Override IdOf in {GetType().Name}.");
 
     private protected sealed override object? RouteIdOf(TRow row) => IdOf(row);
 

@@ -89,14 +89,16 @@ public abstract partial class ResourceControllerBase<TRow>
         }
 
         var query = new QueryValues(this);
-        (long before, int size) = (query.Number("before", long.MaxValue) ?? long.MaxValue, (int?)query.Number(ListPlan<TRow>.Size, HistoryPageSize) ?? HistoryPageSize);
+        (long before, int size) =
+            (query.Number("before", long.MaxValue) ?? long.MaxValue, (int?)query.Number(ListPlan<TRow>.Size, HistoryPageSize) ?? HistoryPageSize);
         IReadOnlyList<HistoryEntry> entries = ModelState.ErrorCount > 0 ? [] : await Db.HistoryOfAsync(row, before, size + 1, HttpContext.RequestAborted);
         return Respond(new HistoryPage([.. entries.Take(size)], entries.Count > size ? entries[size - 1].Id : null));
     }
 
     // The parent is checked here, so that no override of a step can lose it.
     private async Task<object?> LoadAsync() =>
-        await IsReachableAsync() && await FindNamedAsync() is { } row && (Nesting is not { } nesting || Equals(nesting.ForeignKey.Get(row), nesting.KeyIn(Run))) ? row : null;
+        await IsReachableAsync() && await FindNamedAsync() is { } row
+            && (Nesting is not { } nesting || Equals(nesting.ForeignKey.Get(row), nesting.KeyIn(Run))) ? row : null;
 
     private async Task AuthorizeAsync(Access access, object row)
     {

@@ -24,7 +24,8 @@ public abstract partial class ResourceControllerBase<TRow>
         }
 
         var change = new ResourceChange<TRow>(row, access, Db.Model.FindRuntimeEntityType(row.GetType())!);
-        var outcome = new WriteOutcome(access == Access.Create ? WriteKind.Created : access == Access.Update ? WriteKind.Updated : WriteKind.Deleted, form) { Input = Outline.Input.Type };
+        WriteKind kind = access == Access.Create ? WriteKind.Created : access == Access.Update ? WriteKind.Updated : WriteKind.Deleted;
+        var outcome = new WriteOutcome(kind, form) { Input = Outline.Input.Type };
         try
         {
             if (await TryWriteAsync(change) is { } status)
@@ -100,7 +101,11 @@ public abstract partial class ResourceControllerBase<TRow>
 
         // Only a user who has been told of a conflict may save over the other's change.
         bool wasTold = ModelState[""]?.Errors.Any(error => error.ErrorMessage == RowVersion.Conflict) == true;
-        HttpContext.Items[typeof(RowVersion)] = change.Access == Access.Create ? null : !wasTold && change.ExpectedVersions is [var sent] ? sent : Version.ForForm(row);
+        if (change.Access != Access.Create)
+        {
+            HttpContext.Items[typeof(RowVersion)] = !wasTold && change.ExpectedVersions is [var sent] ? sent : Version.ForForm(row);
+        }
+
         HttpContext.Features.Set(outcome);
         return Respond(row);
     }

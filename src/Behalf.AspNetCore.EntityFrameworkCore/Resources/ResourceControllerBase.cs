@@ -4,7 +4,10 @@ using Microsoft.EntityFrameworkCore;
 
 namespace Behalf;
 
-/// <summary>The steps that resource controllers share. Derive from <see cref="ResourceController{TRow, TKey}"/> or <see cref="SingularResourceController{TRow}"/>.</summary>
+/// <summary>
+/// The steps that resource controllers share. Derive from <see cref="ResourceController{TRow, TKey}"/> or
+/// <see cref="SingularResourceController{TRow}"/>.
+/// </summary>
 /// <typeparam name="TRow">The entity type.</typeparam>
 [Route("[controller]")]
 [RequestSizeLimit(1024 * 1024)]
@@ -21,10 +24,10 @@ public abstract partial class ResourceControllerBase<TRow> : Controller
     protected DbContext Db { get; }
 
     /// <summary>Makes the row that a form starts from and that a create fills in.</summary>
-    protected virtual Task<TRow> BuildAsync() => Task.FromResult(
-        (TRow?)(typeof(TRow).IsAbstract ? null : typeof(TRow).GetConstructors(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
-            .FirstOrDefault(constructor => constructor.GetParameters().Length == 0)?.Invoke(null))
-        ?? throw new InvalidOperationException($"{typeof(TRow).Name} has no constructor without parameters. Override BuildAsync in {GetType().Name}."));
+    protected virtual Task<TRow> BuildAsync() =>
+        !typeof(TRow).IsAbstract && typeof(TRow).GetConstructor(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic, []) is { } constructor
+            ? Task.FromResult((TRow)constructor.Invoke(null))
+            : throw new InvalidOperationException($"{typeof(TRow).Name} has no constructor without parameters. Override BuildAsync in {GetType().Name}.");
 
     /// <summary>Gives the row the permitted values that the request sent. Errors go into the model state.</summary>
     protected virtual async Task BindAsync(ResourceChange<TRow> change) =>
@@ -61,6 +64,9 @@ public abstract partial class ResourceControllerBase<TRow> : Controller
     /// <summary>Runs once a create, update or destroy is committed. Enqueue jobs here.</summary>
     protected virtual Task AfterSaveAsync(ResourceChange<TRow> change) => Task.CompletedTask;
 
-    /// <summary>Answers with a row, a <see cref="Listing{TRow}"/> or a <see cref="HistoryPage"/>. The model is null for a new row that its creator may not read.</summary>
+    /// <summary>
+    /// Answers with a row, a <see cref="Listing{TRow}"/> or a <see cref="HistoryPage"/>. The model is null for a new row that its
+    /// creator may not read.
+    /// </summary>
     protected virtual IActionResult Respond(object? model) => this.RespondWith(model);
 }

@@ -18,7 +18,8 @@ public sealed partial class ResourcePlan<TRow>
     /// <summary>Offers <c>?costFrom=10&amp;costTo=20</c>. Both ends are included, and either may be absent.</summary>
     public ResourcePlan<TRow> FilterByRange<TValue>(Expression<Func<TRow, TValue>> field, string? name = null)
     {
-        if (TextValues.Plain(typeof(TValue)) is var type && type != typeof(string) && (type == typeof(bool) || !(type.IsPrimitive || type.GetMethod("op_LessThan") is not null)))
+        if (TextValues.Plain(typeof(TValue)) is var type && type != typeof(string)
+            && (type == typeof(bool) || !(type.IsPrimitive || type.GetMethod("op_LessThan") is not null)))
         {
             _plan.Report($"'{field}' is a {type.Name}, which has no order and so no range. Use FilterBy or FilterByAnyOf.");
         }
@@ -29,7 +30,8 @@ public sealed partial class ResourcePlan<TRow>
     /// <summary>Offers <c>?q=bridge</c>: one of the fields that the actor can read contains the text, in any letter case.</summary>
     public ResourcePlan<TRow> Search(Expression<Func<TRow, string?>> field, params Expression<Func<TRow, string?>>[] more)
     {
-        List.Filters["q"] = new("q", FilterKind.Contains, [.. List.Filters.GetValueOrDefault("q")?.Fields ?? [], .. more.Prepend(field).Select(each => new ListField(each, List.Row))]);
+        List.Filters["q"] = new("q", FilterKind.Contains,
+            [.. List.Filters.GetValueOrDefault("q")?.Fields ?? [], .. more.Prepend(field).Select(each => new ListField(each, List.Row))]);
         return this;
     }
 

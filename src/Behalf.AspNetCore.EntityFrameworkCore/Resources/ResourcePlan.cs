@@ -43,7 +43,8 @@ public sealed partial class ResourcePlan<TRow>
             return;
         }
 
-        resource.Input = InputList.OfFields(typeof(TRow), resource.Input.Fields.Select(field => field.Path).Concat(fields.Select(field => FieldPath.Of(field))), _plan.Report);
+        resource.Input =
+            InputList.OfFields(typeof(TRow), resource.Input.Fields.Select(field => field.Path).Concat(fields.Select(field => FieldPath.Of(field))), _plan.Report);
     });
 
     /// <summary>Lets create and update send the members of an input type, in place of any listed before. Each sets the row's member of the same name.</summary>
@@ -61,7 +62,8 @@ public sealed partial class ResourcePlan<TRow>
             }
             else
             {
-                resource.Input = InputList.OfType(typeof(TInput), typeof(TRow), apply is null ? null : (input, row) => apply((TInput)input, (TRow)row), _plan.Report);
+                resource.Input =
+                    InputList.OfType(typeof(TInput), typeof(TRow), apply is null ? null : (input, row) => apply((TInput)input, (TRow)row), _plan.Report);
             }
         });
 
@@ -96,7 +98,8 @@ public sealed partial class ResourcePlan<TRow>
         }
         else
         {
-            _plan.Report($"{method} is for a resource controller of {typeof(TRow).Name}, which this is not. Derive from ResourceController<{typeof(TRow).Name}, TKey>.");
+            _plan.Report(
+                $"{method} is for a resource controller of {typeof(TRow).Name}, which this is not. Derive from ResourceController<{typeof(TRow).Name}, TKey>.");
         }
 
         return this;

@@ -9,14 +9,15 @@ namespace Behalf;
 public abstract class SingularResourceController<TRow>(DbContext db) : ResourceControllerBase<TRow>(db), IDeclares<SingularResourceController<TRow>>
     where TRow : class
 {
-    static void IDeclares<SingularResourceController<TRow>>.Declare(ControllerPlan<SingularResourceController<TRow>> plan) => DeclareResource(plan.Declared, _ => true, new()
-    {
-        [nameof(Show)] = typeof(TRow),
-        [nameof(Edit)] = typeof(TRow),
-        [nameof(Update)] = null,
-        [nameof(Destroy)] = null,
-        [nameof(History)] = typeof(HistoryPage),
-    });
+    static void IDeclares<SingularResourceController<TRow>>.Declare(ControllerPlan<SingularResourceController<TRow>> plan) =>
+        DeclareResource(plan.Declared, _ => true, new()
+        {
+            [nameof(Show)] = typeof(TRow),
+            [nameof(Edit)] = typeof(TRow),
+            [nameof(Update)] = null,
+            [nameof(Destroy)] = null,
+            [nameof(History)] = typeof(HistoryPage),
+        });
 
     /// <summary>Answers with the row or, while there is none, with the one that an update would start from.</summary>
     [HttpGet]

@@ -45,7 +45,8 @@ internal sealed class RowVersion(DbContext db, HttpContext http, InputList input
         EntityEntry<TRow> entry = db.Entry(row);
         IKey key = entry.Metadata.FindPrimaryKey()!;
         object[] values = [.. key.Properties.Select(part => entry.Property(part).OriginalValue!)];
-        IQueryable<TRow> stored = key.Properties.Index().Aggregate(db.Set<TRow>().AsNoTracking().IgnoreQueryFilters(), (rows, part) => rows.WhereEqual(part.Item, values[part.Index]));
+        IQueryable<TRow> stored = key.Properties.Index()
+            .Aggregate(db.Set<TRow>().AsNoTracking().IgnoreQueryFilters(), (rows, part) => rows.WhereEqual(part.Item, values[part.Index]));
         bool written = false;
         await db.Database.CreateExecutionStrategy().ExecuteAsync(() => Atomic.RunAsync(new(db, Async: true, cancellationToken), CompareAndSaveAsync));
 

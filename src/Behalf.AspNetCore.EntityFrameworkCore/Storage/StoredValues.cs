@@ -11,7 +11,8 @@ internal static class StoredValues
     /// <summary>The same moment in the form that the column takes. Npgsql refuses any other.</summary>
     public static object Fit(object value, IProperty? column) => (value, column?.GetRelationalTypeMapping().StoreType) switch
     {
-        (DateTime time, { } type) when type.EndsWith("without time zone", StringComparison.Ordinal) || type == "timestamp" => DateTime.SpecifyKind(time, DateTimeKind.Unspecified),
+        (DateTime time, { } type) when type.EndsWith("without time zone", StringComparison.Ordinal) || type == "timestamp" =>
+            DateTime.SpecifyKind(time, DateTimeKind.Unspecified),
         (DateTimeOffset time, var type) when type?.StartsWith("timestamp", StringComparison.Ordinal) != false => time.ToUniversalTime(),
         _ => value,
     };

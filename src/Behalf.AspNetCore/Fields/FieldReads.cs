@@ -5,7 +5,10 @@ namespace Behalf;
 /// <summary>Finds the fields that an expression reads, so that nothing is computed from one that is hidden.</summary>
 internal static class FieldReads
 {
-    /// <summary>Each object whose members are read, with the whole path read from it. <c>d.Customer.Limit</c> reads both <c>d</c> and <c>d.Customer</c>.</summary>
+    /// <summary>
+    /// Each object whose members are read, with the whole path read from it. <c>d.Customer.Limit</c> reads both <c>d</c> and
+    /// <c>d.Customer</c>.
+    /// </summary>
     public static List<(Expression Owner, string Path)> In(Expression tree)
     {
         List<(Expression, string)> reads = [];
@@ -38,7 +41,8 @@ internal static class FieldReads
     private static (Expression? Owner, string? Name) Step(Expression node) => node switch
     {
         MemberExpression member => (member.Expression, member.Member.Name),
-        MethodCallExpression { Method: { Name: "Property", DeclaringType.Name: "EF" }, Arguments: [var owner, ConstantExpression { Value: string name }] } => (owner, name),
+        MethodCallExpression { Method.Name: "Property", Arguments: [var owner, ConstantExpression { Value: string name }] } call
+            when call.Method.DeclaringType?.Name == "EF" => (owner, name),
         _ => default,
     };
 }

@@ -5,7 +5,8 @@ internal sealed class FieldVisibility(PolicySet policies)
 {
     public HiddenField[] Fields { get; } =
     [
-        .. policies.Policies.SelectMany(policy => policy.Rules.Where(rule => rule.Kind == RuleKind.ReadableIf).Select(rule => Of(policies.Find(policy.RowType)!, rule))),
+        .. policies.Policies.SelectMany(
+            policy => policy.Rules.Where(rule => rule.Kind == RuleKind.ReadableIf).Select(rule => Of(policies.Find(policy.RowType)!, rule))),
     ];
 
     /// <summary>The rules that bear on a field of a type, of the types above it, or of those below it.</summary>

@@ -44,7 +44,8 @@ internal sealed class HiddenFieldSearch(FieldVisibility visibility)
         HashSet<Type> reached = [];
         Reach(root, reached, 0);
         bool hasObject = reached.Remove(typeof(object));
-        return (Array.Find(visibility.Fields, field => reached.Any(each => each.IsAssignableTo(field.RowType) || each.IsAssignableFrom(field.RowType)))?.RowType, hasObject);
+        bool IsReached(HiddenField field) => reached.Any(each => each.IsAssignableTo(field.RowType) || each.IsAssignableFrom(field.RowType));
+        return (Array.Find(visibility.Fields, IsReached)?.RowType, hasObject);
     });
 
     private static void Reach(Type type, HashSet<Type> reached, int depth)
@@ -77,7 +78,8 @@ internal sealed class HiddenFieldSearch(FieldVisibility visibility)
     private static Type[] Sequenced(Type type) => Items(type, typeof(IEnumerable<>), typeof(IAsyncEnumerable<>));
 
     private static Type[] Items(Type type, params Type[] sequences) =>
-        [.. type.GetInterfaces().Append(type).Where(contract => contract.IsGenericType && sequences.Contains(contract.GetGenericTypeDefinition())).Select(contract => contract.GenericTypeArguments[0])];
+        [.. type.GetInterfaces().Append(type).Where(contract => contract.IsGenericType && sequences.Contains(contract.GetGenericTypeDefinition()))
+            .Select(contract => contract.GenericTypeArguments[0])];
 
     // Of the platform's own collections, serializers write the items and no member.
     private static IEnumerable<(Type Type, Func<object, object?> Read)> Members(Type type) =>

@@ -30,7 +30,7 @@ internal sealed class HidingResolver : IJsonTypeInfoResolver
                 Guard(property, own);
             }
         }
-        else if (contract is not null && Array.Find(_fields, field => type.IsAssignableTo(field.RowType) || (type.IsClass && type != typeof(object) && field.RowType.IsSubclassOf(type))) is { } hidden)
+        else if (contract is not null && Array.Find(_fields, field => IsClassOf(field, type)) is { } hidden)
         {
             throw new InvalidOperationException(
                 $"{type.Name} is written by a JSON converter or as a collection, so {hidden.Path} cannot be left out of it. Remove the converter, or return another type.");
@@ -73,6 +73,9 @@ internal sealed class HidingResolver : IJsonTypeInfoResolver
         }
     }
 
+    private static bool IsClassOf(HiddenField field, Type type) =>
+        type.IsAssignableTo(field.RowType) || (type != typeof(object) && field.RowType.IsSubclassOf(type));
+
     private static bool AnyHides(HiddenField[] fields, object row)
     {
         foreach (HiddenField field in fields)
@@ -99,7 +102,8 @@ internal sealed class HidingResolver : IJsonTypeInfoResolver
             return null;
         }
 
-        if (property is { Set: null, Options.IgnoreReadOnlyProperties: true } && (type == typeof(string) || !type.IsAssignableTo(typeof(System.Collections.IEnumerable))))
+        if (property is { Set: null, Options.IgnoreReadOnlyProperties: true }
+            && (type == typeof(string) || !type.IsAssignableTo(typeof(System.Collections.IEnumerable))))
         {
             return (_, _) => false;
         }

@@ -15,7 +15,8 @@ internal static class JsonNames
         List<JsonPropertyInfo> steps = [];
         foreach (string name in path.Split('.'))
         {
-            if (options.GetTypeInfo(Nullable.GetUnderlyingType(type) ?? type).Properties.FirstOrDefault(property => property.Get is not null && MemberOf(property) == name) is not { } step)
+            JsonTypeInfo owner = options.GetTypeInfo(Nullable.GetUnderlyingType(type) ?? type);
+            if (owner.Properties.FirstOrDefault(property => property.Get is not null && MemberOf(property) == name) is not { } step)
             {
                 return null;
             }

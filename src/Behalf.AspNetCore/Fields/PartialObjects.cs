@@ -27,7 +27,9 @@ internal static class PartialObjects
 
     /// <summary>What follows the member in a path, or null if the path does not lead into it.</summary>
     public static string? Inside(string path, string member) =>
-        path.Length > member.Length && path[member.Length] == '.' && path.StartsWith(member, StringComparison.OrdinalIgnoreCase) ? path[(member.Length + 1)..] : null;
+        path.Length > member.Length && path[member.Length] == '.' && path.StartsWith(member, StringComparison.OrdinalIgnoreCase)
+            ? path[(member.Length + 1)..]
+            : null;
 
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = nameof(MemberwiseClone))]
     public static extern object CopyOf(object value);

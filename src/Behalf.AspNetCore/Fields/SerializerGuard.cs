@@ -21,7 +21,8 @@ internal sealed class SerializerGuard(FieldVisibility visibility, HiddenJson jso
             return;
         }
 
-        if (context.Result is ObjectResult result && (result.Formatters.Count > 0 ? result.Formatters : mvc.Value.OutputFormatters) is var formatters && !formatters.All(IsSafe))
+        if (context.Result is ObjectResult result && (result.Formatters.Count > 0 ? result.Formatters : mvc.Value.OutputFormatters) is var formatters
+            && !formatters.All(IsSafe))
         {
             result.Formatters = new([.. formatters.Select(formatter => IsSafe(formatter) ? formatter : new Refusing(formatter, _search))]);
         }
@@ -61,7 +62,8 @@ internal sealed class SerializerGuard(FieldVisibility visibility, HiddenJson jso
             // An app that cannot write JSON is set up wrongly. Any other format was the client's choice, and must not cause a 500.
             return context.ContentType.Value?.Contains("json", StringComparison.OrdinalIgnoreCase) == true
                 ? throw Refusal(inner.GetType(), type)
-                : Results.Problem("This endpoint cannot apply field rules in that format. Ask for JSON.", statusCode: StatusCodes.Status406NotAcceptable).ExecuteAsync(context.HttpContext);
+                : Results.Problem("This endpoint cannot apply field rules in that format. Ask for JSON.", statusCode: StatusCodes.Status406NotAcceptable)
+                    .ExecuteAsync(context.HttpContext);
         }
     }
 }

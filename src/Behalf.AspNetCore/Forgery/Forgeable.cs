@@ -9,7 +9,8 @@ namespace Behalf;
 internal static class Forgeable
 {
     public static bool IsWrite(this HttpRequest request) =>
-        !(HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method) || HttpMethods.IsOptions(request.Method) || HttpMethods.IsTrace(request.Method));
+        !(HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method) || HttpMethods.IsOptions(request.Method)
+            || HttpMethods.IsTrace(request.Method));
 
     public static bool IsSignedIn(this HttpContext http) => http.User.Identities.Any(identity => identity.IsAuthenticated);
 

@@ -34,7 +34,8 @@ internal sealed class FormTokenFilter(PlanCatalog plans) : IAsyncAuthorizationFi
         }
         else if (!await IsValidAsync(antiforgery, http))
         {
-            context.Result = Problems.Of(http, StatusCodes.Status400BadRequest, "The form could not be read, or its antiforgery token is missing or out of date. Load the form again.");
+            context.Result = Problems.Of(
+                http, StatusCodes.Status400BadRequest, "The form could not be read, or its antiforgery token is missing or out of date. Load the form again.");
         }
     }
 

@@ -21,10 +21,12 @@ internal static class FieldValidation
 
             // A positional record has its attributes on the constructor's parameters.
             ModelMetadata type = controller.MetadataProvider.GetMetadataForType(owner.GetType());
-            ModelMetadata[] places = [.. (type.BoundConstructor?.BoundConstructorParameters ?? []).Concat(type.Properties).Where(member => member.Name == field.Last.Name)];
+            ModelMetadata[] places =
+                [.. (type.BoundConstructor?.BoundConstructorParameters ?? []).Concat(type.Properties).Where(member => member.Name == field.Last.Name)];
             foreach (ModelMetadata member in places.TakeWhile(_ => state[field.Path] is not { Errors.Count: > 0 }))
             {
-                Validator(controller).Validate(controller.ControllerContext, null, field.Path, field.Get(model), member, member.ContainerType is null ? null : owner);
+                Validator(controller)
+                    .Validate(controller.ControllerContext, null, field.Path, field.Get(model), member, member.ContainerType is null ? null : owner);
             }
         }
 
@@ -34,7 +36,8 @@ internal static class FieldValidation
         }
 
         var context = new ValidationContext(model, controller.HttpContext.RequestServices, null);
-        IEnumerable<ValidationResult?> results = model.GetType().GetCustomAttributes<ValidationAttribute>().Select(rule => rule.GetValidationResult(model, context));
+        IEnumerable<ValidationResult?> results = model.GetType().GetCustomAttributes<ValidationAttribute>()
+            .Select(rule => rule.GetValidationResult(model, context));
         foreach (ValidationResult result in results.Concat((model as IValidatableObject)?.Validate(context) ?? []).OfType<ValidationResult>())
         {
             foreach (string member in result.MemberNames.DefaultIfEmpty(""))
@@ -45,5 +48,6 @@ internal static class FieldValidation
     }
 
     private static ObjectModelValidator Validator(ControllerBase controller) => controller.ObjectValidator as ObjectModelValidator
-        ?? throw new InvalidOperationException($"{controller.ObjectValidator.GetType().Name} cannot validate single fields. Derive it from ObjectModelValidator, or override ValidateAsync.");
+        ?? throw new InvalidOperationException(
+            $"{controller.ObjectValidator.GetType().Name} cannot validate single fields. Derive it from ObjectModelValidator, or override ValidateAsync.");
 }

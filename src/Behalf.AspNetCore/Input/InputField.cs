@@ -76,7 +76,8 @@ internal sealed class InputField(MemberPath source, MemberPath? target)
         try
         {
             // An enum's name is read here, whichever way the app writes enums.
-            if (value.ValueKind != JsonValueKind.String || !TextValues.Plain(type).IsEnum || TextValues.Parse(type, value.GetString()!, CultureInfo.InvariantCulture) is not { } read)
+            if (value.ValueKind != JsonValueKind.String || !TextValues.Plain(type).IsEnum
+                || TextValues.Parse(type, value.GetString()!, CultureInfo.InvariantCulture) is not { } read)
             {
                 read = value.ToString().Contains(',', StringComparison.Ordinal) && TextValues.Plain(type).IsEnum ? null : value.Deserialize(type, _json);
             }

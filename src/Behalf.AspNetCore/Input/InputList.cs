@@ -38,15 +38,16 @@ internal sealed record InputList(Type Type, InputField[] Fields, Action<object, 
         List<InputField> fields = [];
         foreach (MemberPath member in Members(input, []))
         {
-            MemberPath? target = MemberPath.Find(row, member.Path) is { CanSet: true } same && TextValues.Plain(same.Type) == TextValues.Plain(member.Type) ? same : null;
+            MemberPath? target = MemberPath.Find(row, member.Path) is { CanSet: true } same
+                && TextValues.Plain(same.Type) == TextValues.Plain(member.Type) ? same : null;
             if (!InputField.IsValue(member.Type))
             {
                 report($"{input.Name}.{member.Path} is neither a value, a list of values nor an object of those.");
             }
             else if (target is null && apply is null)
             {
-                report($"{row.Name} has no settable {member.Path} of the type that {input.Name} gives it.{Suggestion.For(member.Path, row.GetProperties().Select(property => property.Name))}"
-                    + " To use it otherwise, pass Accept a function.");
+                report($"{row.Name} has no settable {member.Path} of the type that {input.Name} gives it."
+                    + $"{Suggestion.For(member.Path, row.GetProperties().Select(property => property.Name))} To use it otherwise, pass Accept a function.");
             }
 
             fields.Add(new(member, target));
@@ -56,7 +57,8 @@ internal sealed record InputList(Type Type, InputField[] Fields, Action<object, 
     }
 
     private static IEnumerable<MemberPath> Members(Type type, PropertyInfo[] above) => type.GetProperties(BindingFlags.Public | BindingFlags.Instance)
-        .Where(property => property.SetMethod is { IsPublic: true } && property.GetCustomAttribute<JsonIgnoreAttribute>()?.Condition != JsonIgnoreCondition.Always)
+        .Where(property =>
+            property.SetMethod is { IsPublic: true } && property.GetCustomAttribute<JsonIgnoreAttribute>()?.Condition != JsonIgnoreCondition.Always)
         .SelectMany(property => InputField.IsValue(property.PropertyType) || above.Length == MaxNesting
             || property.PropertyType.Namespace?.StartsWith("System", StringComparison.Ordinal) == true || property.PropertyType.IsArray
                 ? [new MemberPath([.. above, property])]

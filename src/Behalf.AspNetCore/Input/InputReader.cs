@@ -25,7 +25,8 @@ internal sealed class InputReader(ControllerBase controller, InputList list, Typ
         }
         else
         {
-            Read(await RequestBody.JsonAsync(controller.Request), "", [.. list.Fields.Select(field => (JsonNames.Of(_json, list.Type, field.Path), field)), .. list.Fields.Select(field => (field.Path, field))]);
+            Read(await RequestBody.JsonAsync(controller.Request), "",
+                [.. list.Fields.Select(field => (JsonNames.Of(_json, list.Type, field.Path), field)), .. list.Fields.Select(field => (field.Path, field))]);
         }
 
         return _values;
@@ -41,7 +42,8 @@ internal sealed class InputReader(ControllerBase controller, InputList list, Typ
             if (Array.Find(list.Fields, field => Same(field.Path, name)) is { } field && isOpen(field))
             {
                 // MVC's tag helpers list the inputs, such as type="number", that a browser sends in no culture.
-                (object? value, string? error) = field.FromForm([.. texts.OfType<string>()], form["__Invariant"].Contains(key) ? CultureInfo.InvariantCulture : CultureInfo.CurrentCulture);
+                (object? value, string? error) =
+                    field.FromForm([.. texts.OfType<string>()], form["__Invariant"].Contains(key) ? CultureInfo.InvariantCulture : CultureInfo.CurrentCulture);
                 StringValues typed = value is bool ticked ? ticked.ToString() : texts;
                 controller.ModelState.SetModelValue(field.Path, typed.Count == 1 ? typed[0] : typed.ToArray(), typed.ToString());
                 Take(field, value, error);

@@ -36,7 +36,8 @@ internal sealed class MemberPath(PropertyInfo[] steps)
 
     /// <summary>A new object, also of a positional record.</summary>
     public static object Blank(Type type) =>
-        type.GetConstructor(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic, [])?.Invoke(null) ?? RuntimeHelpers.GetUninitializedObject(type);
+        type.GetConstructor(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic, [])?.Invoke(null)
+            ?? RuntimeHelpers.GetUninitializedObject(type);
 
     public object? OwnerIn(object root) => steps.SkipLast(1).Aggregate((object?)root, (owner, step) => owner is null ? null : step.GetValue(owner));
 

@@ -52,7 +52,8 @@ internal static class RequestBody
         long limit = BodyLimit.Of(request.HttpContext) ?? int.MaxValue;
         using var bytes = new MemoryStream();
         byte[] chunk = new byte[4096];
-        while (!(request.ContentLength > limit) && bytes.Length <= limit && await request.Body.ReadAsync(chunk, request.HttpContext.RequestAborted) is > 0 and var count)
+        while (!(request.ContentLength > limit) && bytes.Length <= limit
+            && await request.Body.ReadAsync(chunk, request.HttpContext.RequestAborted) is > 0 and var count)
         {
             bytes.Write(chunk, 0, count);
         }

@@ -8,7 +8,8 @@ namespace Behalf;
 /// <summary>Reads a value that a person or a form typed. It forgives what has one meaning, and refuses what has two, such as 1,234 or 01/02/2026.</summary>
 internal static class TextValues
 {
-    private static readonly string[] Moments = ["yyyy-MM-dd", "yyyy-MM-dd'T'HH:mmK", "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK", "yyyy-MM-dd HH:mmK", "yyyy-MM-dd HH:mm:ss.FFFFFFFK"];
+    private static readonly string[] Moments =
+        ["yyyy-MM-dd", "yyyy-MM-dd'T'HH:mmK", "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK", "yyyy-MM-dd HH:mmK", "yyyy-MM-dd HH:mm:ss.FFFFFFFK"];
 
     /// <summary>The text without the spaces or the byte-order mark around it.</summary>
     public static string Tidy(string? text) => (text ?? "").Trim().Trim('\uFEFF').Trim();
@@ -22,7 +23,8 @@ internal static class TextValues
         {
             return Read(Plain(type), Tidy(text), culture) is { } value && IsSound(value) ? value : null;
         }
-        catch (Exception failure) when (failure is FormatException or OverflowException or ArgumentException or NotSupportedException or TargetInvocationException)
+        catch (Exception failure)
+            when (failure is FormatException or OverflowException or ArgumentException or NotSupportedException or TargetInvocationException)
         {
             return null;
         }
@@ -83,7 +85,9 @@ internal static class TextValues
             || text.Equals(member.GetCustomAttribute<JsonStringEnumMemberNameAttribute>()?.Name, StringComparison.OrdinalIgnoreCase))?.GetValue(null)
         ?? (text.Contains(',', StringComparison.Ordinal) && !type.IsDefined(typeof(FlagsAttribute)) ? null
             : Enum.TryParse(type, text, ignoreCase: true, out object? value) ? value
-            : Enum.GetNames(type).Where(name => name.Equals(string.Concat(text.Split('_', '-', ' ')), StringComparison.OrdinalIgnoreCase)).Select(name => Enum.Parse(type, name)).FirstOrDefault());
+            : Enum.GetNames(type).Where(name => name.Equals(string.Concat(text.Split('_', '-', ' ')), StringComparison.OrdinalIgnoreCase))
+                .Select(name => Enum.Parse(type, name)).FirstOrDefault());
 
-    private static MethodInfo? ParseMethod(Type type) => type.GetMethod("Parse", BindingFlags.Public | BindingFlags.Static, [typeof(string), typeof(IFormatProvider)]);
+    private static MethodInfo? ParseMethod(Type type) =>
+        type.GetMethod("Parse", BindingFlags.Public | BindingFlags.Static, [typeof(string), typeof(IFormatProvider)]);
 }

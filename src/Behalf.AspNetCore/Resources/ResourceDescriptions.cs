@@ -20,7 +20,8 @@ internal sealed class ResourceDescriptions(PlanCatalog plans, ShapedJson json, I
         foreach (ApiDescription api in context.Results.ToArray())
         {
             if (api.ActionDescriptor is not ControllerActionDescriptor { MethodInfo.Name: var action } descriptor
-                || plans.For(descriptor.ControllerTypeInfo).Find<ResourceOutline>() is not { } resource || !resource.Actions.TryGetValue(action, out Type? answer))
+                || plans.For(descriptor.ControllerTypeInfo).Find<ResourceOutline>() is not { } resource
+                || !resource.Actions.TryGetValue(action, out Type? answer))
             {
                 continue;
             }
@@ -84,7 +85,8 @@ internal sealed class ResourceDescriptions(PlanCatalog plans, ShapedJson json, I
         {
             "Index" => [(200, answer), (400, typeof(ValidationProblemDetails))],
             "Create" => [(201, answer), (422, typeof(ValidationProblemDetails))],
-            "Update" => [(204, null), (404, null), (409, typeof(ValidationProblemDetails)), (412, typeof(ValidationProblemDetails)), (422, typeof(ValidationProblemDetails))],
+            "Update" => [(204, null), (404, null), (409, typeof(ValidationProblemDetails)), (412, typeof(ValidationProblemDetails)),
+                (422, typeof(ValidationProblemDetails))],
             "Destroy" => [(204, null), (404, null), (409, typeof(ValidationProblemDetails)), (412, typeof(ValidationProblemDetails))],
             _ => [(200, answer), (404, null)],
         };

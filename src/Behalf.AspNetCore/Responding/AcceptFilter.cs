@@ -9,7 +9,8 @@ internal sealed class AcceptFilter(ResponseDefaults defaults) : IResourceFilter
     public void OnResourceExecuting(ResourceExecutingContext context)
     {
         if (context.HttpContext.Request.IsWrite() && context.ActionDescriptor is ControllerActionDescriptor action && defaults.Negotiates(action)
-            && (defaults.For(action).Formats ?? ResponseFormats.All) is var offered && Negotiation.Choose(context.HttpContext.Request, offered) == ResponseFormats.None)
+            && (defaults.For(action).Formats ?? ResponseFormats.All) is var offered
+            && Negotiation.Choose(context.HttpContext.Request, offered) == ResponseFormats.None)
         {
             context.Result = Problems.NotAcceptable(context.HttpContext, offered);
         }

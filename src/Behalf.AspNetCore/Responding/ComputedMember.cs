@@ -21,7 +21,8 @@ internal sealed class ComputedMember(string name, LambdaExpression value)
         if (_compute is null || (_uses < UsesBeforeCompiling && Interlocked.Increment(ref _uses) == UsesBeforeCompiling))
         {
             ParameterExpression untyped = Expression.Parameter(typeof(object));
-            _compute = Expression.Lambda<Func<object, object?>>(value.Body.Replace(value.Parameters[0], untyped.To(RowType)), untyped).Compile(preferInterpretation: _compute is null);
+            _compute = Expression.Lambda<Func<object, object?>>(value.Body.Replace(value.Parameters[0], untyped.To(RowType)), untyped)
+                .Compile(preferInterpretation: _compute is null);
         }
 
         return _compute(row);

@@ -36,7 +36,8 @@ internal static class Locations
     private static string Local(ControllerBase controller, string location)
     {
         HttpRequest request = controller.Request;
-        return Uri.TryCreate(UriHelper.BuildAbsolute(request.Scheme, request.Host.HasValue ? request.Host : new("localhost"), request.PathBase, request.Path), UriKind.Absolute, out Uri? here)
+        string present = UriHelper.BuildAbsolute(request.Scheme, request.Host.HasValue ? request.Host : new("localhost"), request.PathBase, request.Path);
+        return Uri.TryCreate(present, UriKind.Absolute, out Uri? here)
             && Uri.TryCreate(here, controller.Url.Content(location), out Uri? there) && there.Authority == here.Authority
             && there.GetComponents(UriComponents.PathAndQuery | UriComponents.Fragment, UriFormat.UriEscaped) is var path && controller.Url.IsLocalUrl(path)
                 ? path

@@ -31,7 +31,8 @@ internal static class Negotiation
         foreach ((ResponseFormats format, string type, string subtype) in MediaTypes)
         {
             (double Quality, int Precision) liking = ranges is null ? (1, 0) : Liking(ranges, type, subtype);
-            if (offered.HasFlag(format) && liking.Quality > 0 && liking.CompareTo(best) is var order && (order > 0 || (order == 0 && format == ResponseFormats.Html && IsScripted(request))))
+            if (offered.HasFlag(format) && liking.Quality > 0 && liking.CompareTo(best) is var order
+                && (order > 0 || (order == 0 && format == ResponseFormats.Html && IsScripted(request))))
             {
                 (chosen, best) = (format, liking);
             }

@@ -79,7 +79,8 @@ internal sealed class Responder(ControllerBase controller, object? model, Respon
 
         string view = settings.View ?? _write?.Form ?? controller.ControllerContext.ActionDescriptor.ActionName;
         bool fragment = Negotiation.WantsFragment(_http.Request);
-        if (views is null || (settings.View is null && settings.Formats != ResponseFormats.Html && !views.FindView(controller.ControllerContext, view, isMainPage: !fragment).Success))
+        if (views is null || (settings.View is null && settings.Formats != ResponseFormats.Html
+            && !views.FindView(controller.ControllerContext, view, isMainPage: !fragment).Success))
         {
             return null;
         }

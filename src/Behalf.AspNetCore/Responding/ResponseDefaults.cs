@@ -8,11 +8,13 @@ internal sealed class ResponseDefaults(IEnumerable<ResponseSettings> app, PlanCa
 {
     private readonly ConditionalWeakTable<ControllerActionDescriptor, ResponseSettings> _merged = [];
 
-    public ResponseSettings For(ControllerActionDescriptor action) => _merged.TryGetValue(action, out ResponseSettings? known) ? known : _merged.GetValue(action, Merge);
+    public ResponseSettings For(ControllerActionDescriptor action) =>
+        _merged.TryGetValue(action, out ResponseSettings? known) ? known : _merged.GetValue(action, Merge);
 
     /// <summary>Whether the action is known, before it runs, to answer through <c>RespondWith</c>.</summary>
     public bool Negotiates(ControllerActionDescriptor action) =>
-        Own(action).Formats is not null || plans.For(action.ControllerTypeInfo).Find<ResourceOutline>()?.Actions.ContainsKey(ActionNames.Of(action.MethodInfo)) == true;
+        Own(action).Formats is not null
+            || plans.For(action.ControllerTypeInfo).Find<ResourceOutline>()?.Actions.ContainsKey(ActionNames.Of(action.MethodInfo)) == true;
 
     private ResponseSettings Merge(ControllerActionDescriptor action) => app.Append(Own(action)).Aggregate((merged, level) => merged.Then(level));
 

@@ -3,7 +3,10 @@ using Microsoft.AspNetCore.Mvc;
 
 namespace Behalf;
 
-/// <summary>Defaults for <c>RespondWith</c>. They merge from app to base controller to controller to call: omitted and added members add up, and otherwise the last wins.</summary>
+/// <summary>
+/// Defaults for <c>RespondWith</c>. They merge from app to base controller to controller to call: omitted and added members add
+/// up, and otherwise the last wins.
+/// </summary>
 public sealed class ResponsePlan
 {
     internal ResponsePlan(ResponseSettings settings) => Settings = settings;

@@ -11,7 +11,8 @@ internal sealed class ResponseShape((Type RowType, string Path)[] omitted, Compu
 
     /// <summary>Equal for shapes that can share JSON contracts. What an added member computes is no part of it, since that may differ with each call.</summary>
     public string Key => field ??= string.Join(
-        '\n', omitted.Select(member => $"-{member.RowType.TypeHandle.Value} {member.Path}").Concat(added.Select(member => $"+{member.RowType.TypeHandle.Value} {member.Name}")));
+        '\n', omitted.Select(member => $"-{member.RowType.TypeHandle.Value} {member.Path}")
+            .Concat(added.Select(member => $"+{member.RowType.TypeHandle.Value} {member.Name}")));
 
     public ResponseShape And(ResponseShape later) => new(
         [.. omitted.Union(later.Omitted)],

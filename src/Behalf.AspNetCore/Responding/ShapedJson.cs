@@ -40,8 +40,9 @@ internal sealed class ShapedJson(IOptions<JsonOptions> mvc, HiddenJson hidden, F
         options.Encoder ??= JavaScriptEncoder.UnsafeRelaxedJsonEscaping;
         options.ReferenceHandler ??= ReferenceHandler.IgnoreCycles;
         (Type RowType, string Name)[] added = [.. shape.Added.Select(member => (member.RowType, member.Name))];
-        options.TypeInfoResolver = new HidingResolver(options, [.. shape.Omitted.Select(member => new HiddenField(member.RowType, member.Path, _ => false, () => false))])
-            .WithAddedModifier(contract => Add(contract, added));
+        options.TypeInfoResolver =
+            new HidingResolver(options, [.. shape.Omitted.Select(member => new HiddenField(member.RowType, member.Path, _ => false, () => false))])
+                .WithAddedModifier(contract => Add(contract, added));
         options.MakeReadOnly();
         return options;
     }
@@ -53,7 +54,8 @@ internal sealed class ShapedJson(IOptions<JsonOptions> mvc, HiddenJson hidden, F
             if (contract.Kind == JsonTypeInfoKind.Object && contract.Type.IsAssignableTo(added[i].RowType))
             {
                 int index = i;
-                JsonPropertyInfo property = contract.CreateJsonPropertyInfo(typeof(object), contract.Options.PropertyNamingPolicy?.ConvertName(added[i].Name) ?? added[i].Name);
+                JsonPropertyInfo property =
+                    contract.CreateJsonPropertyInfo(typeof(object), contract.Options.PropertyNamingPolicy?.ConvertName(added[i].Name) ?? added[i].Name);
                 property.Get = row => _writing.Value!.Added[index] is var member && member.IsReadable(row, visibility) ? member.ValueFor(row) : null;
                 HidingResolver.WriteOnlyIf(property, row => _writing.Value!.Added[index].IsReadable(row, visibility));
                 if (contract.Properties.FirstOrDefault(other => other.Name.Equals(property.Name, StringComparison.OrdinalIgnoreCase)) is { } replaced)

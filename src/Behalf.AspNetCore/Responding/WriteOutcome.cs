@@ -25,7 +25,8 @@ internal sealed record WriteOutcome(WriteKind Kind, string Form, object? Id = nu
         string action = controller.ControllerContext.ActionDescriptor.ActionName;
         return controller.HttpContext.Features.Get<WriteOutcome>() ?? (
             HttpMethods.IsDelete(controller.Request.Method) || action is "Destroy" or "Delete" ? new(WriteKind.Deleted, "Show")
-            : action == "Create" || (HttpMethods.IsPost(controller.Request.Method) && action is not ("Update" or "Edit") && !controller.RouteData.Values.ContainsKey("id"))
+            : action == "Create"
+                || (HttpMethods.IsPost(controller.Request.Method) && action is not ("Update" or "Edit") && !controller.RouteData.Values.ContainsKey("id"))
                 ? new(WriteKind.Created, "New")
                 : new(WriteKind.Updated, "Edit", controller.RouteData.Values["id"]));
     }

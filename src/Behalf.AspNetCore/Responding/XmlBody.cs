@@ -70,7 +70,8 @@ internal static partial class XmlBody
         if (Forbidden().IsMatch(text))
         {
             writer.WriteAttributeString("escaped", "true");
-            text = Forbidden().Replace(text.Replace("_", "_x005F_", StringComparison.Ordinal), match => string.Create(CultureInfo.InvariantCulture, $"_x{(int)match.ValueSpan[0]:X4}_"));
+            text = Forbidden().Replace(
+                text.Replace("_", "_x005F_", StringComparison.Ordinal), match => string.Create(CultureInfo.InvariantCulture, $"_x{(int)match.ValueSpan[0]:X4}_"));
         }
 
         writer.WriteString(text);

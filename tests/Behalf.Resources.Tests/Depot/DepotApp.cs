@@ -71,7 +71,8 @@ public sealed class DepotApp : IAsyncDisposable
 
     private async Task RunAsync(string? postgres, Action<IMvcBuilder>? configure)
     {
-        WebApplicationBuilder builder = WebApplication.CreateBuilder(new WebApplicationOptions { ApplicationName = typeof(DepotApp).Assembly.GetName().Name, EnvironmentName = "Production" });
+        WebApplicationBuilder builder = WebApplication.CreateBuilder(
+            new WebApplicationOptions { ApplicationName = typeof(DepotApp).Assembly.GetName().Name, EnvironmentName = "Production" });
         builder.WebHost.UseUrls("http://127.0.0.1:0");
         builder.Logging.ClearProviders();
         builder.Services.AddBehalf<Member>().AddWeb().AddResolver<MemberResolver>()
@@ -80,7 +81,8 @@ public sealed class DepotApp : IAsyncDisposable
             .ConfigureResponses(responses => responses.Omit<Delivery>(d => d.Driver).Add<Delivery>("level", d => "app"))
             .TrustOrigins("https://app.example.com");
         builder.Services.AddDbContext<DepotDb>((services, options) =>
-            (postgres is null ? options.UseSqlite($"Data Source={Path.Combine(_folder, "depot.db")};Pooling=False") : options.UseNpgsql(postgres, server => server.EnableRetryOnFailure()))
+            (postgres is null ? options.UseSqlite($"Data Source={Path.Combine(_folder, "depot.db")};Pooling=False") : options.UseNpgsql(
+                postgres, server => server.EnableRetryOnFailure()))
             .UseBehalf(services)
             .ConfigureWarnings(warnings => warnings.Ignore(CoreEventId.ManyServiceProvidersCreatedWarning))
             .LogTo(sql => Commands.Enqueue((Current.Key?.User, sql)), [RelationalEventId.CommandExecuted]));
@@ -99,7 +101,8 @@ public sealed class DepotApp : IAsyncDisposable
         _app.UseAuthorization();
         _app.MapControllers();
         _app.MapOpenApi().AllowAnonymous();
-        _app.MapGet("/sign-in/{user}", (HttpContext http, string user) => http.SignInAsync(new(new ClaimsIdentity([new(ClaimTypes.NameIdentifier, user)], "test")))).AllowAnonymous();
+        _app.MapGet("/sign-in/{user}", (HttpContext http, string user) =>
+            http.SignInAsync(new(new ClaimsIdentity([new(ClaimTypes.NameIdentifier, user)], "test")))).AllowAnonymous();
         _app.MapGet("/token", (HttpContext http, IAntiforgery antiforgery) => antiforgery.GetAndStoreTokens(http).RequestToken).AllowAnonymous();
         _app.MapGet("/minimal/{cost}", (decimal cost) => new Delivery { Destination = "Hull", Cost = cost }).RequireAuthorization();
         _app.MapPost("/minimal", () => Results.NoContent()).RequireAuthorization();

@@ -38,7 +38,8 @@ public sealed class PlainController(DepotDb db) : Controller
         var lazy = new DepotDb(new DbContextOptionsBuilder<DepotDb>().UseSqlite().UseLazyLoadingProxies().Options);
         Response.RegisterForDispose(lazy);
         lazy.ChangeTracker.LazyLoadingEnabled = false;
-        return lazy.CreateProxy<Delivery>(proxy => (proxy.Destination, proxy.Address, proxy.Cost, proxy.Tip, proxy.Notes) = (row.Destination, row.Address, row.Cost, row.Tip, row.Notes));
+        return lazy.CreateProxy<Delivery>(proxy =>
+            (proxy.Destination, proxy.Address, proxy.Cost, proxy.Tip, proxy.Notes) = (row.Destination, row.Address, row.Cost, row.Tip, row.Notes));
     }
 }
 

@@ -30,7 +30,8 @@ public class Van : IValidatableObject
     [ConcurrencyCheck]
     public int Revision { get; set; }
 
-    public IEnumerable<ValidationResult> Validate(ValidationContext validationContext) => Load > Capacity ? [new("The van is too small.", [nameof(Capacity)])] : [];
+    public IEnumerable<ValidationResult> Validate(ValidationContext validationContext) =>
+        Load > Capacity ? [new("The van is too small.", [nameof(Capacity)])] : [];
 }
 
 public class Lease
@@ -60,7 +61,8 @@ public sealed class VansController(DepotDb db, Barriers barriers) : ResourceCont
     {
         plan.Actions(VanPolicy.Retire).Add(nameof(Retire));
         plan.Resource<Van>().Permit(v => v.Plate, v => v.Load, v => v.Capacity, v => v.Lease.Lessor, v => v.Lease.Rent)
-            .FilterBy(v => v.Id).FilterByRange(v => v.Plate).FilterByRange(v => v.BoughtAt).FilterByAnyOf(v => v.Lease.Rent).SortBy(v => v.Lease.Rent, v => v.BoughtAt);
+            .FilterBy(v => v.Id).FilterByRange(v => v.Plate).FilterByRange(v => v.BoughtAt).FilterByAnyOf(v => v.Lease.Rent)
+            .SortBy(v => v.Lease.Rent, v => v.BoughtAt);
     }
 
     public override Task<IActionResult> Show()

@@ -19,7 +19,14 @@ public sealed class HiddenFieldTests(DepotApps apps) : DepotTest(apps)
     [InlineData("respond", Client.Xml)]
     public async Task Hidden_fields_are_absent_at_any_depth(string way, params string[] headers)
     {
-        int id = Add(new() { Destination = "Hull", Cost = 987.5m, Tip = 654321, Address = new("Dock Street", "Kingston"), Notes = [new() { Text = "for all", Internal = "office only" }] });
+        int id = Add(new()
+        {
+            Destination = "Hull",
+            Cost = 987.5m,
+            Tip = 654321,
+            Address = new("Dock Street", "Kingston"),
+            Notes = [new() { Text = "for all", Internal = "office only" }]
+        });
 
         string all = (await Dispatcher.GetAsync($"/plain/{id}/{way}", headers)).Is(OK).Text;
         string some = (await Driver.GetAsync($"/plain/{id}/{way}", headers)).Is(OK).Text;
@@ -41,7 +48,8 @@ public sealed class HiddenFieldTests(DepotApps apps) : DepotTest(apps)
     {
         int[] ids = [Add(new() { Destination = "Hull" }), Add(new SecretDelivery { Destination = "York", Status = Status.InTransit })];
 
-        IEnumerable<JsonObject> items = (await Driver.GetAsync("/deliveries")).Json["items"]!.AsArray().Select(item => item!.AsObject()).Where(item => ids.Contains((int)item["id"]!));
+        IEnumerable<JsonObject> items = (await Driver.GetAsync("/deliveries")).Json["items"]!.AsArray().Select(item => item!.AsObject())
+            .Where(item => ids.Contains((int)item["id"]!));
 
         Assert.Equal([(true, false), (false, true)], items.Select(item => (item.ContainsKey("destination"), item.ContainsKey("gratuity"))));
     }
@@ -59,7 +67,8 @@ public sealed class HiddenFieldTests(DepotApps apps) : DepotTest(apps)
     public async Task Another_json_serializer_writes_no_type_that_has_field_rules()
     {
         await using DepotApp app = await DepotApp.StartAsync(postgres: false, mvc => mvc
-            .AddMvcOptions(options => options.OutputFormatters.Insert(0, new OtherSerializer())).Services.AddSingleton<IActionResultExecutor<JsonResult>, OtherSerializer>());
+            .AddMvcOptions(options => options.OutputFormatters.Insert(0, new OtherSerializer())).Services.AddSingleton<IActionResultExecutor<JsonResult>,
+                OtherSerializer>());
         using Client client = await Client.SignInAsync(app, "Dispatcher-1");
         JsonNode id = (await client.PostAsync("/deliveries", """{ "destination": "Hull" }""")).Is(Created).Json["id"]!;
 
@@ -81,7 +90,8 @@ public sealed class HiddenFieldTests(DepotApps apps) : DepotTest(apps)
             SupportedEncodings.Add(Encoding.UTF8);
         }
 
-        public override Task WriteResponseBodyAsync(OutputFormatterWriteContext context, Encoding selectedEncoding) => context.HttpContext.Response.WriteAsync(context.Object!.GetType().Name);
+        public override Task WriteResponseBodyAsync(OutputFormatterWriteContext context, Encoding selectedEncoding) =>
+            context.HttpContext.Response.WriteAsync(context.Object!.GetType().Name);
 
         public Task ExecuteAsync(ActionContext context, JsonResult result) => context.HttpContext.Response.WriteAsync(result.Value!.GetType().Name);
     }

@@ -53,5 +53,6 @@ public sealed class ForgeryTests(DepotApps apps) : DepotTest(apps)
     [InlineData("example.com")]
     [InlineData("*")]
     [InlineData("https://example.com/app")]
-    public void Only_an_origin_can_be_trusted(string origin) => Assert.Throws<ArgumentException>(() => new ServiceCollection().AddBehalf<Member>().TrustOrigins(origin));
+    public void Only_an_origin_can_be_trusted(string origin) =>
+        Assert.Throws<ArgumentException>(() => new ServiceCollection().AddBehalf<Member>().TrustOrigins(origin));
 }

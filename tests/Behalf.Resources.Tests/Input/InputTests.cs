@@ -97,7 +97,8 @@ public sealed class InputTests(DepotApps apps) : DepotTest(apps)
 
         Assert.Equal(("\"><b>", "lots"), (form.Input("Destination"), form.Input("Cost")));
         Assert.NotNull(form.Page.QuerySelector("[name=Fragile][checked]"));
-        Assert.Equal(["Cost must be a number, without thousands separators.", "FirmId cannot be set."], form.Page.QuerySelectorAll("li").Select(item => item.TextContent).Order());
+        Assert.Equal(["Cost must be a number, without thousands separators.", "FirmId cannot be set."], form.Page.QuerySelectorAll("li")
+            .Select(item => item.TextContent).Order());
         Assert.Equal(0, StoredCount());
     }
 
@@ -162,7 +163,8 @@ public sealed class InputTests(DepotApps apps) : DepotTest(apps)
     {
         int id = AddOne();
         var encoding = Encoding.GetEncoding(name);
-        using var body = new ByteArrayContent([.. charset.Contains("unheard", StringComparison.Ordinal) ? [] : encoding.GetPreamble(), .. encoding.GetBytes("""{ "destination": "Café" }""")]);
+        using var body = new ByteArrayContent(
+            [.. charset.Contains("unheard", StringComparison.Ordinal) ? [] : encoding.GetPreamble(), .. encoding.GetBytes("""{ "destination": "Café" }""")]);
         body.Headers.Add("Content-Type", $"application/json{charset}");
 
         (await Dispatcher.SendAsync("PATCH", $"/deliveries/{id}", body)).Is(status);
@@ -178,7 +180,8 @@ public sealed class InputTests(DepotApps apps) : DepotTest(apps)
     [InlineData("""{ "\ud800": 1 }""")]
     [InlineData("""{ "cost": 1, "cost": 2 }""")]
     [InlineData("""{ "tags": [[[[[[[[[[[[[[[[[]]]]]]]]]]]]]]]]] }""")]
-    public async Task A_body_that_is_not_one_shallow_json_object_gets_400(string json) => (await Dispatcher.PatchAsync($"/deliveries/{AddOne()}", json)).Is(BadRequest);
+    public async Task A_body_that_is_not_one_shallow_json_object_gets_400(string json) =>
+        (await Dispatcher.PatchAsync($"/deliveries/{AddOne()}", json)).Is(BadRequest);
 
     [Fact]
     public async Task A_body_of_another_type_too_large_a_body_and_too_long_a_list_are_refused()
@@ -190,6 +193,7 @@ public sealed class InputTests(DepotApps apps) : DepotTest(apps)
         (await Dispatcher.PatchAsync(path, $$"""{ "destination": "{{large}}" }""", "Expect: 100-continue")).Is(RequestEntityTooLarge);
         (await Dispatcher.SubmitAsync(path, $"Destination={large}", "Expect: 100-continue")).Is(RequestEntityTooLarge);
         (await Dispatcher.SubmitAsync(path, string.Join('&', Enumerable.Repeat("Tags=a", 2000)))).Is(BadRequest);
-        Assert.Equal(["tags"], (await Dispatcher.PatchAsync(path, $$"""{ "tags": [{{string.Join(',', Enumerable.Repeat("\"a\"", 1001))}}] }""")).Is(UnprocessableEntity).Errors);
+        Assert.Equal(["tags"], (await Dispatcher.PatchAsync(path, $$"""{ "tags": [{{string.Join(',', Enumerable.Repeat("\"a\"", 1001))}}] }"""))
+            .Is(UnprocessableEntity).Errors);
     }
 }

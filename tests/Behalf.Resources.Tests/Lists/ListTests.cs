@@ -67,7 +67,8 @@ public abstract class ListTests(DepotApps apps, bool postgres) : DepotTest(apps,
     [Fact]
     public async Task Too_many_values_and_too_long_a_text_are_refused()
     {
-        Assert.Contains("at most 100", (await Dispatcher.GetAsync($"/deliveries?status={string.Join(',', Enumerable.Range(0, 101))}")).Is(BadRequest).Text, StringComparison.Ordinal);
+        Assert.Contains("at most 100", (await Dispatcher.GetAsync($"/deliveries?status={string.Join(',', Enumerable.Range(0, 101))}"))
+            .Is(BadRequest).Text, StringComparison.Ordinal);
         Assert.Equal(["q"], (await Dispatcher.GetAsync($"/deliveries?q={new string('x', 501)}")).Is(BadRequest).Errors);
     }
 
@@ -88,7 +89,8 @@ public abstract class ListTests(DepotApps apps, bool postgres) : DepotTest(apps,
     [InlineData("sort=-gratuity", "1203")]
     [InlineData("q=dock", "3")]
     [InlineData("scope=mine", "1")]
-    public async Task A_field_counts_only_on_the_rows_where_the_actor_can_read_it(string query, string rows) => Assert.Equal(rows, await RowsAsync(Driver, query));
+    public async Task A_field_counts_only_on_the_rows_where_the_actor_can_read_it(string query, string rows) =>
+        Assert.Equal(rows, await RowsAsync(Driver, query));
 
     [Fact]
     public async Task A_rule_of_a_derived_type_hides_the_field_from_filters_on_the_base_type()
@@ -145,7 +147,8 @@ public abstract class ListTests(DepotApps apps, bool postgres) : DepotTest(apps,
 
     [Fact]
     public async Task A_browser_gets_the_list_page_with_the_error() =>
-        Assert.Contains("costFrom must be a number", (await Dispatcher.GetAsync("/deliveries?costFrom=x", Client.Html)).Is(BadRequest).Page.QuerySelector("li")!.TextContent, StringComparison.Ordinal);
+        Assert.Contains("costFrom must be a number", (await Dispatcher.GetAsync("/deliveries?costFrom=x", Client.Html))
+            .Is(BadRequest).Page.QuerySelector("li")!.TextContent, StringComparison.Ordinal);
 
     private static DateTime Utc(int day, int hour) => new(2026, 3, day, hour, 0, 0, DateTimeKind.Utc);
 

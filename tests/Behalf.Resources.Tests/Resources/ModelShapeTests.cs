@@ -6,7 +6,8 @@ public sealed class SqliteModelShapeTests(DepotApps apps) : ModelShapeTests(apps
     [InlineData("sort=boughtAt")]
     [InlineData("boughtAtFrom=2026-01-01")]
     public async Task A_date_with_an_offset_fails_with_the_remedy(string query) =>
-        Assert.Contains("SQLite cannot compare Van.BoughtAt", (await Dispatcher.GetAsync($"/vans?{query}")).Is(InternalServerError).Text, StringComparison.Ordinal);
+        Assert.Contains(
+            "SQLite cannot compare Van.BoughtAt", (await Dispatcher.GetAsync($"/vans?{query}")).Is(InternalServerError).Text, StringComparison.Ordinal);
 }
 
 public sealed class PostgresModelShapeTests(DepotApps apps) : ModelShapeTests(apps, postgres: true)

@@ -8,7 +8,8 @@ public sealed class ResourceTests(DepotApps apps) : DepotTest(apps)
     [Fact]
     public async Task A_row_is_created_read_changed_and_deleted_as_json()
     {
-        Answer created = (await Dispatcher.PostAsync("/deliveries", """{ "destination": "Hull", "address": { "city": "Kingston" }, "cost": 12.5 }""")).Is(Created);
+        Answer created =
+            (await Dispatcher.PostAsync("/deliveries", """{ "destination": "Hull", "address": { "city": "Kingston" }, "cost": 12.5 }""")).Is(Created);
         int id = (int)created.Json["id"]!;
         Assert.Equal($"/deliveries/{id}", created.Location);
         Assert.Equal((Firm, "Kingston", 12.5m), (Stored(id).FirmId, Stored(id).Address.City, Stored(id).Cost));
@@ -64,7 +65,8 @@ public sealed class ResourceTests(DepotApps apps) : DepotTest(apps)
         (await Driver.GetAsync("/deliveries/new")).Is(Forbidden);
         (await Driver.PostAsync("/deliveries", """{ "destination": "" }""")).Is(Forbidden);
         (await Driver.SendAsync("DELETE", $"/deliveries/{id}", null)).Is(Forbidden);
-        Assert.Equal("A delivered order is final.", (string?)(await Driver.PatchAsync($"/deliveries/{delivered}", """{ "destination": "" }""")).Is(Forbidden).Json["detail"]);
+        Assert.Equal("A delivered order is final.", (string?)(await Driver.PatchAsync($"/deliveries/{delivered}", """{ "destination": "" }"""))
+            .Is(Forbidden).Json["detail"]);
     }
 
     [Fact]
@@ -72,7 +74,8 @@ public sealed class ResourceTests(DepotApps apps) : DepotTest(apps)
     {
         int id = AddOne();
 
-        Assert.Equal("Nothing goes nowhere.", (string?)(await Driver.PatchAsync($"/deliveries/{id}", """{ "destination": "Nowhere" }""")).Is(Forbidden).Json["detail"]);
+        Assert.Equal(
+            "Nothing goes nowhere.", (string?)(await Driver.PatchAsync($"/deliveries/{id}", """{ "destination": "Nowhere" }""")).Is(Forbidden).Json["detail"]);
         Answer form = (await Driver.SubmitAsync($"/deliveries/{id}", "Destination=Nowhere")).Is(Forbidden);
         Assert.Equal("Nowhere", form.Input("Destination"));
         Assert.Contains("Nothing goes nowhere.", form.Text, StringComparison.Ordinal);
@@ -184,10 +187,12 @@ public sealed class ResourceTests(DepotApps apps) : DepotTest(apps)
     [Fact]
     public async Task Mistakes_in_a_plan_stop_the_app_from_starting()
     {
-        PolicyException refusal = await Assert.ThrowsAsync<PolicyException>(() => DepotApp.StartAsync(postgres: false, mvc => mvc.PartManager.FeatureProviders.Add(new Mistaken())));
+        PolicyException refusal =
+            await Assert.ThrowsAsync<PolicyException>(() => DepotApp.StartAsync(postgres: false, mvc => mvc.PartManager.FeatureProviders.Add(new Mistaken())));
 
         Assert.All(
-            ["Did you mean 'Destroy'?", "Delivery.Notes is not a single value", "two filters are called 'status'", "cannot be called 'sort'", "Permit is for a resource controller of Note",
+            ["Did you mean 'Destroy'?", "Delivery.Notes is not a single value", "two filters are called 'status'", "cannot be called 'sort'",
+                "Permit is for a resource controller of Note",
                 "would let a request set every field", "Delivery has no settable Shout"],
             problem => Assert.Contains(problem, refusal.Message, StringComparison.Ordinal));
     }

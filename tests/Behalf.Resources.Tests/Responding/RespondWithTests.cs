@@ -99,7 +99,8 @@ public sealed class RespondWithTests(DepotApps apps) : DepotTest(apps)
     [InlineData("/.//elsewhere.example", "/")]
     [InlineData("javascript:alert(1)", "/")]
     public async Task A_location_stays_within_the_site(string given, string sent) =>
-        Assert.Equal(sent, (await Dispatcher.SendAsync("PUT", $"/orders/{AddOne()}?returnUrl={Uri.EscapeDataString(given)}", null, Client.Html)).Is(SeeOther).Location);
+        Assert.Equal(
+            sent, (await Dispatcher.SendAsync("PUT", $"/orders/{AddOne()}?returnUrl={Uri.EscapeDataString(given)}", null, Client.Html)).Is(SeeOther).Location);
 
     [Fact]
     public async Task Defaults_merge_from_app_to_base_controller_to_controller_to_call()

@@ -6,7 +6,8 @@ public sealed class PostgresStorageTests(DepotApps apps) : StorageTests(apps, po
 {
     [Fact]
     public async Task A_null_character_is_refused_by_name() =>
-        Assert.Equal(["destination"], (await Dispatcher.PatchAsync($"/deliveries/{AddOne()}", """{ "destination": "a\u0000b" }""")).Is(UnprocessableEntity).Errors);
+        Assert.Equal(
+            ["destination"], (await Dispatcher.PatchAsync($"/deliveries/{AddOne()}", """{ "destination": "a\u0000b" }""")).Is(UnprocessableEntity).Errors);
 }
 
 public abstract class StorageTests(DepotApps apps, bool postgres) : DepotTest(apps, postgres)
@@ -98,7 +99,8 @@ public abstract class StorageTests(DepotApps apps, bool postgres) : DepotTest(ap
 
     [Fact]
     public async Task Text_longer_than_its_column_is_refused_by_name() =>
-        Assert.Equal(["remark"], (await Dispatcher.PatchAsync($"/deliveries/{AddOne()}", $$"""{ "remark": "{{new string('x', 51)}}" }""")).Is(UnprocessableEntity).Errors);
+        Assert.Equal(
+            ["remark"], (await Dispatcher.PatchAsync($"/deliveries/{AddOne()}", $$"""{ "remark": "{{new string('x', 51)}}" }""")).Is(UnprocessableEntity).Errors);
 
     [Theory]
     [InlineData("2026-03-01T12:00:00+02:00")]
