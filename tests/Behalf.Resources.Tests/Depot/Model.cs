@@ -104,7 +104,8 @@ public sealed class DepotDb(DbContextOptions<DepotDb> options) : DbContext(optio
         modelBuilder.Entity<SecretDelivery>();
         modelBuilder.Entity<Note>().HasOne(n => n.Delivery).WithMany(d => d.Notes).OnDelete(DeleteBehavior.Restrict);
         modelBuilder.Entity<Settings>().HasIndex(s => s.User).IsUnique();
-        modelBuilder.Entity<Van>().ComplexProperty(v => v.Lease);
+        modelBuilder.Entity<Van>().OwnsOne(v => v.Lease);
+        modelBuilder.Entity<Van>().OwnsOne(v => v.Livery);
         modelBuilder.Entity<Van>().Property(v => v.Id).HasConversion(id => id.Value, value => new(value));
         modelBuilder.Entity<Complaint>().HasIndex(c => c.Code).IsUnique();
     }

@@ -10,7 +10,7 @@ public readonly record struct VanId(Guid Value)
     public override string ToString() => Value.ToString(null, CultureInfo.InvariantCulture);
 }
 
-/// <summary>A row with a key type of its own, an owned member, a concurrency token and a rule across fields.</summary>
+/// <summary>A row with a key type of its own, owned members, a concurrency token and a rule across fields.</summary>
 public class Van : IValidatableObject
 {
     public VanId Id { get; set; } = new(Guid.NewGuid());
@@ -27,12 +27,16 @@ public class Van : IValidatableObject
 
     public Lease Lease { get; set; } = new();
 
+    public Livery? Livery { get; set; }
+
     [ConcurrencyCheck]
     public int Revision { get; set; }
 
     public IEnumerable<ValidationResult> Validate(ValidationContext validationContext) =>
         Load > Capacity ? [new("The van is too small.", [nameof(Capacity)])] : [];
 }
+
+public record Livery(string Colour, int Stripes);
 
 public class Lease
 {
@@ -61,6 +65,7 @@ public sealed class VansController(DepotDb db, Barriers barriers) : ResourceCont
     {
         plan.Actions(VanPolicy.Retire).Add(nameof(Retire));
         plan.Resource<Van>().Permit(v => v.Plate, v => v.Load, v => v.Capacity, v => v.Lease.Lessor, v => v.Lease.Rent)
+            .Permit(v => v.Livery!.Colour, v => v.Livery!.Stripes)
             .FilterBy(v => v.Id).FilterByRange(v => v.Plate).FilterByRange(v => v.BoughtAt).FilterByAnyOf(v => v.Lease.Rent)
             .SortBy(v => v.Lease.Rent, v => v.BoughtAt);
     }

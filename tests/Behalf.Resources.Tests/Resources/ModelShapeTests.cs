@@ -53,6 +53,17 @@ public abstract class ModelShapeTests(DepotApps apps, bool postgres) : DepotTest
     }
 
     [Fact]
+    public async Task An_absent_immutable_member_is_created_and_then_replaced()
+    {
+        string path = await CreateAsync("A", 1);
+
+        (await Driver.PatchAsync(path, """{ "livery": { "colour": "red", "stripes": 1 } }""")).Is(NoContent);
+        (await Driver.PatchAsync(path, """{ "livery": { "stripes": 2 } }""")).Is(NoContent);
+
+        Assert.Equal("""{"colour":"red","stripes":2}""", (await Driver.GetAsync(path)).Json["livery"]!.ToJsonString());
+    }
+
+    [Fact]
     public async Task A_rule_across_fields_sees_the_stored_values_too() =>
         Assert.Equal(["capacity"], (await Dispatcher.PatchAsync(await CreateAsync("A", 1), """{ "load": 11 }""")).Is(UnprocessableEntity).Errors);
 
