@@ -54,7 +54,7 @@ public static partial class ResponseCheck
     [GeneratedRegex(@"Firmtown(\d+)")]
     private static partial Regex Town();
 
-    [GeneratedRegex("\"cost\"|<cost>|£|<span>Cost</span>", RegexOptions.IgnoreCase)]
+    [GeneratedRegex("\"cost\":|\"field\":\"Cost\"|<cost>|£|<span>Cost</span>")]
     private static partial Regex Cost();
 
     [GeneratedRegex(@"^/deliveries(/\d+)?$")]

@@ -1,3 +1,5 @@
+using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
+
 namespace Dispatch;
 
 public sealed class SqliteDb(DbContextOptions<SqliteDb> options) : AppDb(options)
@@ -14,12 +16,11 @@ public sealed class SqliteDb(DbContextOptions<SqliteDb> options) : AppDb(options
         return turn;
     }
 
-    protected override void OnModelCreating(ModelBuilder modelBuilder)
+    // SQLite has no decimal type, and forgets that a time is UTC.
+    protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
     {
-        base.OnModelCreating(modelBuilder);
-
-        // SQLite has no decimal type.
-        modelBuilder.Entity<Delivery>().Property(d => d.Cost).HasConversion<double>();
+        configurationBuilder.Properties<decimal>().HaveConversion<double>();
+        configurationBuilder.Properties<DateTime>().HaveConversion<UtcTimes>();
     }
 
     private static async Task<FileStream> LockFileAsync(string path)
@@ -36,4 +37,6 @@ public sealed class SqliteDb(DbContextOptions<SqliteDb> options) : AppDb(options
             }
         }
     }
+
+    private sealed class UtcTimes() : ValueConverter<DateTime, DateTime>(time => time, stored => DateTime.SpecifyKind(stored, DateTimeKind.Utc));
 }

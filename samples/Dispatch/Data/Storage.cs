@@ -3,6 +3,8 @@ using Hangfire.PostgreSql;
 using Hangfire.Storage.SQLite;
 using Microsoft.AspNetCore.DataProtection;
 using Microsoft.Data.Sqlite;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Migrations;
 using Npgsql;
 
 namespace Dispatch;
@@ -44,6 +46,9 @@ public static class Storage
         await using AsyncServiceScope scope = services.CreateAsyncScope();
         AppDb db = scope.ServiceProvider.GetRequiredService<AppDb>();
         await using IAsyncDisposable turn = await db.LockSchemaAsync();
+
+        // Npgsql would look for this table by querying it, and so log an error on the first start.
+        await db.GetService<IHistoryRepository>().CreateIfNotExistsAsync();
         await db.Database.MigrateAsync();
         await Seed.FillAsync(db);
 

@@ -38,6 +38,7 @@ public sealed class DeliveriesController(AppDb db, DeliveryJobs jobs) : Resource
     }
 
     [HttpPost("{id}/complete")]
+    [ApiExplorerSettings(IgnoreApi = false)]
     [ProducesResponseType(StatusCodes.Status204NoContent)]
     public async Task<IActionResult> Complete()
     {

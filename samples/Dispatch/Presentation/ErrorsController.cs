@@ -6,7 +6,6 @@ namespace Dispatch;
 /// <summary>Gives a browser a page where a program gets a bare status.</summary>
 [AllowAnonymous]
 [IgnoreAntiforgeryToken]
-[ApiExplorerSettings(IgnoreApi = true)]
 public sealed class ErrorsController : Controller
 {
     [Route("error")]

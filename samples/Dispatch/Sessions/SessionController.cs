@@ -5,7 +5,6 @@ namespace Dispatch;
 
 /// <summary>Signs in without a password, so it works only in demo mode. A real app brings its own authentication.</summary>
 [Route("session")]
-[ApiExplorerSettings(IgnoreApi = true)]
 public sealed class SessionController(AppDb db, DispatchOptions options) : Controller, IDeclares<SessionController>
 {
     public static void Declare(ControllerPlan<SessionController> plan)

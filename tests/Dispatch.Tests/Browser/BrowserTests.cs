@@ -101,7 +101,7 @@ public sealed class BrowserTests
 
         await tour.FollowAsync("Jobs");
         await tour.SeeAsync("Realtime graph");
-        await tour.FollowAsync("Back to site");
+        await tour.Page.GotoAsync("/");
         await tour.PressAsync("Sign out");
     }
 

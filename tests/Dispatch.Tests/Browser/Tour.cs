@@ -41,7 +41,7 @@ public sealed class Tour
     {
         await Page.GotoAsync("/");
         await InspectAsync($"sign-in-{user}");
-        await Page.GetByRole(AriaRole.Button, new() { Name = user }).ClickAsync();
+        await ClickAsync(Page.GetByRole(AriaRole.Button, new() { Name = user }));
         await SeeAsync("Sign out");
     }
 
@@ -59,7 +59,6 @@ public sealed class Tour
             return;
         }
 
-        await Page.WaitForLoadStateAsync();
         foreach (var violation in (await Page.RunAxe()).Violations)
         {
             Problems.Enqueue($"{name}: {violation.Help}: {violation.Nodes[0].Html}");
@@ -79,6 +78,9 @@ public sealed class Tour
     private async Task ClickAsync(ILocator target)
     {
         await target.ClickAsync();
-        await Page.WaitForLoadStateAsync();
+        await LoadedAsync();
     }
+
+    // Playwright's WaitForLoadStateAsync can miss the event that it waits for.
+    private Task LoadedAsync() => Eventually.HoldsAsync(() => Page.EvaluateAsync<bool>("document.readyState === 'complete'"));
 }

@@ -74,6 +74,7 @@ public sealed class ListTests(SeededSite site)
         var xml = XElement.Parse(await client.GetAsAsync("/deliveries/1", "application/xml").TextAsync(HttpStatusCode.OK));
 
         Assert.Equal((1, "4 Mill Lane, Leeds", "Open", 18m), ((int)json["id"]!, (string?)json["destination"], (string?)json["status"], (decimal)json["cost"]!));
+        Assert.EndsWith("Z", (string?)json["updatedAt"]);
         Assert.Equal("4 Mill Lane, Leeds", (string?)xml.Element("destination"));
         await client.GetAsAsync("/deliveries/1", "text/csv").ExpectAsync(HttpStatusCode.NotAcceptable);
     }

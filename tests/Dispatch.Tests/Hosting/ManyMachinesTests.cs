@@ -67,7 +67,7 @@ public sealed class ManyMachinesTests
         using var second = new DispatchClient(sites[1].Address, cookies);
 
         Assert.Equal(12, (int)(await second.JsonAsync("/deliveries"))["total"]!);
-        Assert.All(sites, site => Assert.DoesNotContain("fail:", site.Output));
+        Assert.All(sites, site => Assert.False(site.Output.Contains("fail:"), site.Output));
     }
 
     private static async Task RedirectAsync(Order order, int turn, Staff staff, Ledger ledger)
