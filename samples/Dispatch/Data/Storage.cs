@@ -52,7 +52,7 @@ public static class Storage
         await db.Database.MigrateAsync();
         await Seed.FillAsync(db);
 
-        // Hangfire creates its own tables when it is first resolved.
+        // Hangfire creates its own tables when it is first resolved, and that must happen under the lock too.
         _ = services.GetRequiredService<JobStorage>();
     }
 

@@ -5,7 +5,7 @@ namespace Dispatch;
 
 public static class Website
 {
-    public static WebApplication Build(string[] args)
+    public static async Task<WebApplication> CreateAsync(string[] args)
     {
         WebApplicationBuilder builder = WebApplication.CreateBuilder(
             new WebApplicationOptions { Args = args, ApplicationName = nameof(Dispatch), ContentRootPath = AppContext.BaseDirectory });
@@ -24,6 +24,14 @@ public static class Website
         }
 
         WebApplication app = builder.Build();
+        await Storage.PrepareAsync(app.Services);
+        AddMiddleware(app);
+        AddEndpoints(app);
+        return app;
+    }
+
+    private static void AddMiddleware(WebApplication app)
+    {
         app.UseSecurityHeaders();
         app.UseStaticFiles();
         app.UseWhen(http => http.Request.WantsHtml(), pages => pages.UseStatusCodePagesWithReExecute("/error"));
@@ -31,7 +39,10 @@ public static class Website
         app.UseAuthentication();
         app.UseBehalf();
         app.UseAuthorization();
+    }
 
+    private static void AddEndpoints(WebApplication app)
+    {
         app.MapControllers();
         app.MapGet("/", () => Results.Redirect("/deliveries")).AllowAnonymous().ExcludeFromDescription();
         app.MapOpenApi().RequireActor();
@@ -39,6 +50,5 @@ public static class Website
         // The dashboard knows nothing of firms, so no owner may retry or delete jobs there.
         app.MapHangfireDashboard("/jobs", new DashboardOptions { Authorization = [], IsReadOnlyFunc = _ => true, DisplayStorageConnectionString = false })
             .RequireActor<Member>(me => me.Role == Role.Owner);
-        return app;
     }
 }

@@ -3,11 +3,14 @@ namespace Dispatch;
 /// <summary>A process that runs jobs and listens on no port.</summary>
 public static class Worker
 {
-    public static IHost Build(string[] args)
+    public static async Task<IHost> CreateAsync(string[] args)
     {
         HostApplicationBuilder builder = Host.CreateApplicationBuilder(new HostApplicationBuilderSettings { Args = args, ContentRootPath = AppContext.BaseDirectory });
         builder.Services.AddDispatch(builder.Configuration.Get<DispatchOptions>() ?? new());
         builder.Services.AddJobServer();
-        return builder.Build();
+
+        IHost host = builder.Build();
+        await Storage.PrepareAsync(host.Services);
+        return host;
     }
 }

@@ -101,15 +101,15 @@ public sealed class BrowserTests
 
         await tour.FollowAsync("Jobs");
         await tour.SeeAsync("Realtime graph");
-        await tour.Page.GotoAsync("/");
-        await tour.PressAsync("Sign out");
     }
 
     private static async Task DeliverFromAPhoneAsync(Tour tour)
     {
         await tour.Page.SetViewportSizeAsync(360, 740);
-        await tour.SignInAsync("driver-north");
+        await tour.Page.GotoAsync("/");
         await tour.InspectAsync("phone-list");
+        await tour.PressAsync("Sign out");
+        await tour.SignInAsync("driver-north");
         await tour.FollowAsync("12 Canal Wharf, Skipton");
         await tour.InspectAsync("phone-delivery");
         Assert.DoesNotContain("£", await tour.Page.InnerTextAsync("main"));

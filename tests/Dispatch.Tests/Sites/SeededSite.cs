@@ -17,8 +17,7 @@ public sealed class SeededSite : IAsyncLifetime
 
     public async ValueTask InitializeAsync()
     {
-        _app = Website.Build([.. _store.Arguments, "--urls", "http://127.0.0.1:0", "--RunJobs", "false", "--Logging:LogLevel:Microsoft.Hosting.Lifetime", "None"]);
-        await Storage.PrepareAsync(_app.Services);
+        _app = await Website.CreateAsync([.. _store.Arguments, "--urls", "http://127.0.0.1:0", "--RunJobs", "false", "--Logging:LogLevel:Microsoft.Hosting.Lifetime", "None"]);
         await _app.StartAsync();
     }
 
