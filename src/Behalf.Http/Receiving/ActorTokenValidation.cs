@@ -52,7 +52,7 @@ internal sealed class ActorTokenValidation(ActorTokenOptions options, TimeProvid
             // System gets no sub claim, so that nothing takes the service's name for a user's.
             IEnumerable<Claim> claims = token.Claims.Where(claim => claim.Type is JwtRegisteredClaimNames.Iss or ActorToken.CallerClaim
                 || (claim.Type is JwtRegisteredClaimNames.Sub && stamp.Key is not null));
-            context.Principal = new(new StampedIdentity(
+            context.Principal = new(new ClaimsIdentity(
                 [.. claims, new StampClaim(stamp.Then($"call from {token.Issuer}"))], context.Scheme.Name, JwtRegisteredClaimNames.Sub, roleType: null));
         }
 

@@ -1,0 +1,27 @@
+namespace Behalf.Benchmarks;
+
+/// <summary>One comparison. <paramref name="Target"/> is the most time that Behalf may take, as a multiple of the baseline's.</summary>
+internal sealed record Scenario(string Name, double Target, Func<Task<Pair>> Prepare);
+
+/// <summary>The same work, written by hand and with Behalf.</summary>
+internal sealed record Pair(Func<Task> Baseline, Func<Task> WithBehalf, Func<Task>? CleanUp = null)
+{
+    /// <summary>Whether one operation is long enough to be timed alone.</summary>
+    public bool IsLong { get; init; }
+}
+
+internal static class Scenarios
+{
+    public static IEnumerable<Scenario> All(Store[] stores) =>
+    [
+        .. stores.SelectMany(store => QueryWork.Roles.Select(role => new Scenario($"List, {role.Name}, {store.Name}", 1.05, () => QueryWork.CreateAsync(store, role)))),
+        .. from history in new[] { false, true }
+           from store in stores
+           from rows in new[] { 1, 100 }
+           select new Scenario($"Save {rows}{(history ? " with history" : "")}, {store.Name}", history ? 1.10 : 1.15, () => SaveWork.CreateAsync(store, rows, history)),
+        new("Can", 1 / 15.0, CanWork.CreateAsync),
+        .. stores.Select(store => new Scenario($"JSON index under load, {store.Name}", 1 / 0.9, () => HttpWork.CreateAsync(store))),
+        .. stores.Select(store => new Scenario($"Jobs, {store.Name}", 1 / 0.9, () => JobWork.CreateAsync(store))),
+        new("Start-up", 1.5, StartupWork.CreateAsync),
+    ];
+}
