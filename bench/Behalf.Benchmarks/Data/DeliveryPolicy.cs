@@ -13,7 +13,6 @@ public sealed class DeliveryPolicy : Policy<Member, Delivery>
         Deny(Access.Update, (me, d) => d.Delivered).BeforeChange();
         Field(d => d.Cost).ReadableIf((me, d) => me.Role != Role.Driver).WritableIf((me, d) => me.Role == Role.Dispatcher);
         StampOnCreate(d => d.FirmId, me => me.FirmId);
-        StampOnSave(d => d.UpdatedById, me => me.Id);
     }
 }
 

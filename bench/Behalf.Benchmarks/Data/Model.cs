@@ -37,8 +37,6 @@ public sealed class Delivery
     public bool Delivered { get; set; }
 
     public double Cost { get; set; }
-
-    public int UpdatedById { get; set; }
 }
 
 public sealed class Depot

@@ -74,8 +74,8 @@ internal sealed class Store(bool postgres, bool quick) : IDisposable
         // A firm has 1,000 deliveries, and a driver or a depot 20.
         string seed = $"""
             {Numbers(Rows / 20)} INSERT INTO "Depot" ("Id", "ManagerId") SELECT n + 1, n FROM numbers;
-            {Numbers(Rows)} INSERT INTO "Deliveries" ("Id", "FirmId", "DriverId", "DepotId", "Destination", "Delivered", "Cost", "UpdatedById")
-                SELECT n + 1, n / 1000, n / 20, n / 20 + 1, n || ' Mill Lane, Leeds', false, n % 97, 0 FROM numbers;
+            {Numbers(Rows)} INSERT INTO "Deliveries" ("Id", "FirmId", "DriverId", "DepotId", "Destination", "Delivered", "Cost")
+                SELECT n + 1, n / 1000, n / 20, n / 20 + 1, n || ' Mill Lane, Leeds', false, n % 97 FROM numbers;
             {Numbers(Rows / 10)} INSERT INTO "Watch" ("Id", "DeliveryId", "MemberId") SELECT n + 1, n + 1, n / 20 FROM numbers;
             ANALYZE;
             """;

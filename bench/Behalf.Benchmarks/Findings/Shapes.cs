@@ -11,7 +11,7 @@ internal static partial class Shapes
     public static IEnumerable<(string Name, Func<Task<string>> Find)> Of(Store store) =>
     [
         ($"Plans, {store.Name}", () => PlansAsync(store)),
-        ($"Round trips, {store.Name}", () => RoundTripsAsync(store)),
+        ($"Extra statements in a save, {store.Name}", () => RoundTripsAsync(store)),
         ($"Query cache, {store.Name}", () => CacheAsync(store)),
         ($"History lookup, {store.Name}", () => HistoryAsync(store)),
     ];
@@ -58,7 +58,7 @@ internal static partial class Shapes
         List<string> counts = [];
         foreach ((string name, Role role, int many, Func<FleetDb, int, Task> change) in kinds)
         {
-            counts.Add($"{name}, {await CountAsync(Setup.BehalfWithHistory, role, 1, change)} reads for 1 and {await CountAsync(Setup.BehalfWithHistory, role, many, change)} for {many:N0}");
+            counts.Add($"{name}, {await CountAsync(Setup.BehalfWithHistory, role, 1, change)} for 1 row and {await CountAsync(Setup.BehalfWithHistory, role, many, change)} for {many:N0}");
         }
 
         return string.Join("; ", counts);

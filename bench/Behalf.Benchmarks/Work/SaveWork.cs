@@ -53,7 +53,7 @@ internal sealed class SaveWork(FleetDb db, List<Delivery> rows)
                 });
             }
 
-            (row.Destination, row.UpdatedById) = (destination, Member.Dispatcher.Id);
+            row.Destination = destination;
         }
 
         db.AddRange(audits);

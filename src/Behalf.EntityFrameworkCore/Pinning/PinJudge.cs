@@ -12,14 +12,21 @@ internal sealed class PinJudge
     private readonly Stamper _stamper;
     private readonly Func<int, bool?> _onStoredRow;
     private readonly Func<int, bool?> _onNewRow;
+    private readonly bool?[] _onAnyRow;
     private RowChange _change = null!;
     private bool[] _pinned = [];
 
     public PinJudge(ProtectedType type, ActorSnapshot actor, Stamper stamper)
     {
         (_type, _plan, _actor, _stamper) = (type, type.Pins, actor, stamper);
+        _onAnyRow = new bool?[type.Rules.Rules.Length];
+        for (int rule = 0; rule < _onAnyRow.Length && !actor.IsSystem; rule++)
+        {
+            _onAnyRow[rule] = type.Rules.HoldsOnAnyRow(rule, actor.Actor);
+        }
+
         _onStoredRow = rule => Holds(rule, _change.Before!, isNew: false);
-        _onNewRow = rule => _change.Before is not null && type.Rules.Rules[rule].LooksAtStoredRow ? _onStoredRow(rule) : Holds(rule, _change.After!, isNew: true);
+        _onNewRow = rule => _change.After is null || (_change.Before is not null && type.Rules.Rules[rule].LooksAtStoredRow) ? _onStoredRow(rule) : Holds(rule, _change.After, isNew: true);
     }
 
     public ProtectedType Type => _type;
@@ -34,7 +41,7 @@ internal sealed class PinJudge
         }
 
         _stamper.Apply(change, changed: true, restore: false);
-        if (change.Access != Access.Delete)
+        if (change.Access != Access.Delete && (_type.KeepsHistory || MayChangeAnOutcome()))
         {
             ReadNewValues(change);
         }
@@ -91,7 +98,7 @@ internal sealed class PinJudge
             changes |= modified;
 
             // The other parts of a changed foreign key decide which row it names.
-            _pinned[i] |= !modified && _change.Access == Access.Update && _plan.IsConsulted[i] && property.IsForeignKey() && IsPartOfChangedKey(property);
+            _pinned[i] |= !modified && _change.Access == Access.Update && _plan.IsInCompositeForeignKey[i] && IsPartOfChangedKey(property);
         }
 
         if (_plan.Discriminator is int discriminator)
@@ -103,12 +110,25 @@ internal sealed class PinJudge
         return changes;
     }
 
-    private bool IsPartOfChangedKey(IProperty property) => property.GetContainingForeignKeys().Any(key => key.Properties.Count > 1 && key.Properties.Any(_change.Entry.IsModified));
+    private bool MayChangeAnOutcome()
+    {
+        foreach (int column in _plan.ReadByRules)
+        {
+            if (_change.Entry.IsModified(_type.Columns[column].Property) || _change.IsPending(column))
+            {
+                return true;
+            }
+        }
+
+        return _change.Access == Access.Create;
+    }
+
+    private bool IsPartOfChangedKey(IProperty property) => property.GetContainingForeignKeys().Any(key => key.Properties.Any(_change.Entry.IsModified));
 
     private bool IsAllowed()
     {
         Access access = _change.Access;
-        if ((access != Access.Create && _type.Rules.Judge(access, _onStoredRow).Allowed != true) || (access != Access.Delete && _type.Rules.Judge(access, _onNewRow).Allowed != true))
+        if ((access != Access.Create && _type.Rules.Judge(access, _onStoredRow).Allowed != true) || (_change.After is not null && _type.Rules.Judge(access, _onNewRow).Allowed != true))
         {
             return false;
         }
@@ -129,7 +149,7 @@ internal sealed class PinJudge
 
     private bool? Holds(int rule, StoredRow row, bool isNew)
     {
-        if (_type.Rules.HoldsOnAnyRow(rule, _actor.Actor) is { } always)
+        if (_onAnyRow[rule] is { } always)
         {
             return always;
         }

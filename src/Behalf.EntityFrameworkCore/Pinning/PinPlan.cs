@@ -20,7 +20,9 @@ internal sealed class PinPlan
         WriteRules = [.. type.Columns.Select(column => type.Rules.OnField(RuleKind.WritableIf, column.Path).ToArray())];
         IsKey = [.. type.Columns.Select(column => column.Property.IsPrimaryKey())];
         IsStamped = [.. type.Columns.Select((_, i) => type.IsStamped(i))];
-        IsConsulted = [.. type.Columns.Select((column, i) => column.Property.IsForeignKey() || type.OnValues.ColumnsReadBy.Any(read => read.Contains(i)))];
+        IsInCompositeForeignKey = [.. type.Columns.Select(column => column.Property.GetContainingForeignKeys().Any(key => key.Properties.Count > 1))];
+        ReadByRules = [.. type.OnValues.ColumnsReadBy.SelectMany(read => read).Distinct()];
+        IsConsulted = [.. type.Columns.Select((_, i) => IsInCompositeForeignKey[i] || ReadByRules.Contains(i))];
     }
 
     /// <summary>Whether one statement writes the whole row, and the tracker knows each of its old and new values.</summary>
@@ -36,6 +38,10 @@ internal sealed class PinPlan
     public bool[] IsKey { get; }
 
     public bool[] IsStamped { get; }
+
+    public bool[] IsInCompositeForeignKey { get; }
+
+    public int[] ReadByRules { get; }
 
     /// <summary>For each column, whether a check may read it.</summary>
     public bool[] IsConsulted { get; }

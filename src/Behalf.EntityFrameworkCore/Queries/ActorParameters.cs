@@ -9,15 +9,20 @@ namespace Behalf;
 /// <c>@p IS NOT NULL</c> away, so a test that is true or null leaves each role with only its own conditions.</summary>
 internal sealed class ActorParameters(QueryCompilationContext compilation)
 {
+    private static readonly object True = true;
+    private static readonly Type[] PlainTypes = [typeof(int?), typeof(long?), typeof(Guid?), typeof(string)];
+
     private readonly Dictionary<object, QueryParameterExpression> _registered = [];
 
     /// <summary>Every scoped query reads this one, so it is also where nobody is refused.</summary>
-    public Expression IsSystem(Type rowType) => IsSet(Register(rowType, typeof(bool?), () => Current.Require(rowType).IsSystem ? true : null));
+    public Expression IsSystem(Type rowType) => IsSet(Register(rowType, typeof(bool?), () => Current.Require(rowType).IsSystem ? True : null));
 
-    public Expression Gate(ActorValue value) =>
-        IsSet(Register((value, nameof(Gate)), typeof(bool?), () => value.Get(Current.Capture().Actor) is null ? null : true));
+    /// <summary>Each parameter costs time in every execution, so a value of a type that any provider knows serves as its own gate.</summary>
+    public Expression Gate(ActorValue value) => IsSet(PlainTypes.Contains(value.Type.OrNull())
+        ? Parameter(value)
+        : Register((value, nameof(Gate)), typeof(bool?), () => value.Get(Current.Capture().Actor) is null ? null : True));
 
-    public Expression Value(ActorValue value) => Register(value, value.Type.OrNull(), () => value.Get(Current.Capture().Actor)).To(value.Type);
+    public Expression Value(ActorValue value) => Parameter(value).To(value.Type);
 
     /// <summary>One parameter for the whole list, so that the SQL does not vary with its length.</summary>
     public Expression List(ActorValue value, Type item) => new QueryParameterExpression(
@@ -31,6 +36,11 @@ internal sealed class ActorParameters(QueryCompilationContext compilation)
 
     public static Array ToArray(System.Collections.IEnumerable? values, Type item)
     {
+        if (values?.GetType() == item.MakeArrayType())
+        {
+            return (Array)values;
+        }
+
         object?[] boxed = [.. values?.Cast<object?>() ?? []];
         var array = Array.CreateInstance(item, boxed.Length);
         Array.Copy(boxed, array, boxed.Length);
@@ -38,6 +48,8 @@ internal sealed class ActorParameters(QueryCompilationContext compilation)
     }
 
     private static BinaryExpression IsSet(Expression parameter) => NotEqual(parameter, Constant(null, parameter.Type));
+
+    private QueryParameterExpression Parameter(ActorValue value) => Register(value, value.Type.OrNull(), () => value.Get(Current.Capture().Actor));
 
     private QueryParameterExpression Register(object key, Type type, Func<object?> read)
     {

@@ -83,6 +83,17 @@ internal sealed class PendingSave
     public Task<int> WriteAsync(IList<IUpdateEntry> entries) =>
         Session.Async ? Services.Database.SaveChangesAsync(entries, Session.Cancellation) : Task.FromResult(Services.Database.SaveChanges(entries));
 
+    private static bool IsModified(IUpdateEntry entry, IReadOnlyList<IProperty> properties)
+    {
+        bool modified = false;
+        for (int i = 0; i < properties.Count; i++)
+        {
+            modified |= entry.IsModified(properties[i]);
+        }
+
+        return modified;
+    }
+
     private void Add(IUpdateEntry entry)
     {
         IEntityType entity = entry.EntityType;
@@ -113,7 +124,7 @@ internal sealed class PendingSave
 
         foreach (IForeignKey key in duties.GuardedKeys)
         {
-            if (entry.EntityState == EntityState.Added || (entry.EntityState == EntityState.Modified && key.Properties.Any(entry.IsModified)))
+            if (entry.EntityState == EntityState.Added || (entry.EntityState == EntityState.Modified && IsModified(entry, key.Properties)))
             {
                 References.Add((entry, key));
                 Touched ??= key.PrincipalEntityType.ClrType;

@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Linq.Expressions;
 using static System.Linq.Expressions.Expression;
 
@@ -9,17 +10,26 @@ internal delegate bool? RowCheck(IActor? actor, object row);
 /// <summary>Compiles a condition to a <see cref="RowCheck"/>. This class knows nothing of the row; a subclass says what memory holds of it.</summary>
 internal class MemoryCheck
 {
-    protected ParameterExpression Actor { get; } = Parameter(typeof(IActor));
+    private readonly ParameterExpression _actor = Parameter(typeof(IActor));
+    private readonly ParameterExpression _row = Parameter(typeof(object));
 
-    protected ParameterExpression Row { get; } = Parameter(typeof(object));
+    public MemoryCheck() => (Actor, Row) = (new Present(_actor), new Present(_row));
 
-    public RowCheck Compile(Condition condition) => Lambda<RowCheck>(
-        Condition(
-            Build(condition, unknown: false),
-            Constant(true, typeof(bool?)),
-            Condition(Build(condition, unknown: true), Default(typeof(bool?)), Constant(false, typeof(bool?)))),
-        Actor,
-        Row).Compile();
+    protected Expression Actor { get; private set; }
+
+    protected Expression Row { get; }
+
+    /// <summary>Visitors get code of their own, on first use, so that an actor's is free of tests for null.</summary>
+    public RowCheck Compile(Condition condition)
+    {
+        var forVisitors = new Lazy<RowCheck>(() =>
+        {
+            Actor = _actor;
+            return Lambda<RowCheck>(Answer(condition), _actor, _row).Compile();
+        });
+        return Lambda<RowCheck>(
+            Condition(NullSafe.IsNull(_actor), Invoke(Property(Constant(forVisitors), nameof(forVisitors.Value)), _actor, _row), Answer(condition)), _actor, _row).Compile();
+    }
 
     /// <summary>A part of a rule, rewritten to read from <see cref="Row"/>, or null if memory does not hold what it reads.</summary>
     protected virtual Expression? Bind(Expression part) => null;
@@ -28,6 +38,28 @@ internal class MemoryCheck
 
     protected virtual Expression Follow(Condition.Follows follows, bool unknown) => Constant(unknown);
 
+    // A loop, because a lambda that captured the actor would allocate on every check, reached or not.
+    private static BlockExpression AnyItem(Expression source, ParameterExpression item, Expression test)
+    {
+        ParameterExpression items = Variable(typeof(IEnumerator<>).MakeGenericType(item.Type));
+        LabelTarget done = Label(typeof(bool));
+        Expression all = Coalesce(source.To(typeof(IEnumerable<>).MakeGenericType(item.Type)), NewArrayInit(item.Type));
+        return Block(
+            [items, item],
+            Assign(items, Call(all, nameof(IEnumerable.GetEnumerator), null)),
+            Loop(
+                IfThenElse(
+                    Call(items.To(typeof(IEnumerator)), nameof(IEnumerator.MoveNext), null),
+                    Block(Assign(item, Property(items, nameof(IEnumerator.Current))), IfThen(test, Break(done, Constant(true)))),
+                    Break(done, Constant(false))),
+                done));
+    }
+
+    private ConditionalExpression Answer(Condition condition) => Condition(
+        Build(condition, unknown: false),
+        Constant(true, typeof(bool?)),
+        Condition(Build(condition, unknown: true), Default(typeof(bool?)), Constant(false, typeof(bool?))));
+
     /// <summary>The condition in two values, with <paramref name="unknown"/> taken for whatever memory cannot tell.</summary>
     private Expression Build(Condition condition, bool unknown) => condition switch
     {
@@ -35,15 +67,10 @@ internal class MemoryCheck
         Condition.Both both => AndAlso(Build(both.Left, unknown), Build(both.Right, unknown)),
         Condition.Either either => OrElse(Build(either.Left, unknown), Build(either.Right, unknown)),
         Condition.Not negation => Not(Build(negation.Operand, !unknown)),
-        Condition.Gate gate => Not(NullSafe.IsNull(gate.Value.For(Actor))),
+        Condition.Gate gate => NullSafe.IsSet(gate.Value.For(Actor)),
         Condition.RowTest test => Test(test.Test, unknown),
         Condition.Follows follows => Follow(follows, unknown),
-        Condition.Some some when Bind(some.Source) is { } source => Call(
-            typeof(Enumerable),
-            nameof(Enumerable.Any),
-            [some.Item.Type],
-            Coalesce(NullSafe.Lift(source, Actor).To(typeof(IEnumerable<>).MakeGenericType(some.Item.Type)), NewArrayInit(some.Item.Type)),
-            Lambda(Build(some.Where, unknown), some.Item)),
+        Condition.Some some when Bind(some.Source) is { } source => AnyItem(NullSafe.Lift(source, Actor), some.Item, Build(some.Where, unknown)),
         _ => Constant(unknown),
     };
 }

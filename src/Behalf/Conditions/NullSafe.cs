@@ -6,12 +6,27 @@ namespace Behalf;
 /// <summary>Rewrites an expression so that a path through null reads as null, as it does in SQL.</summary>
 internal static class NullSafe
 {
-    public static Expression IsTrue(Expression test, Expression actor) => Equal(Lift(test, actor), Constant(true, typeof(bool?)));
+    public static Expression IsTrue(Expression test, Expression actor) => Present.Surely(test) ? test
+        : test is BinaryExpression { NodeType: not (ExpressionType.Coalesce or ExpressionType.ArrayIndex or ExpressionType.And or ExpressionType.Or or ExpressionType.ExclusiveOr) } binary
+            && test.Type == typeof(bool) ? LiftBinary(binary, actor)
+        : Equal(Lift(test, actor), Constant(true, typeof(bool?)));
+
+    /// <summary>The opposite of <see cref="IsNull"/>, worked out ahead where the value's form shows it.</summary>
+    public static Expression IsSet(Expression value) => value switch
+    {
+        _ when Present.Surely(value) => Constant(true),
+        UnaryExpression { NodeType: ExpressionType.Convert } cast when Present.Surely(cast.Operand) => Constant(true),
+        ConstantExpression constant => Constant(constant.Value is not null),
+        DefaultExpression => Constant(false),
+        ConditionalExpression choice => Condition(choice.Test, IsSet(choice.IfTrue), IsSet(choice.IfFalse)),
+        _ => Not(IsNull(value)),
+    };
 
     public static Expression IsNull(Expression value) => value.Type.IsValueType ? Not(Property(value, "HasValue")) : ReferenceEqual(value, Constant(null));
 
     public static Expression Lift(Expression node, Expression actor) => (node switch
     {
+        _ when Present.Surely(node) => node,
         ActorValue value => value.For(actor),
         MemberExpression { Expression: { } owner } member when Nullable.GetUnderlyingType(owner.Type) is not null =>
             member.Member.Name == "Value" ? Lift(owner, actor) : NotEqual(Lift(owner, actor), Constant(null, owner.Type)),

@@ -4,6 +4,9 @@ namespace Behalf;
 
 internal sealed class InMemoryPolicies(PolicySet policies, ActorTelemetry telemetry) : IPolicies
 {
+    // Checks come in runs over one type, and this spares each a dictionary lookup.
+    private TypeRules? _latest;
+
     public bool Can(Access access, object row)
     {
         ArgumentNullException.ThrowIfNull(access);
@@ -61,13 +64,16 @@ internal sealed class InMemoryPolicies(PolicySet policies, ActorTelemetry teleme
     {
         ArgumentNullException.ThrowIfNull(row);
         actor = null;
-        if (policies.Find(row.GetType()) is not { } type)
+        if ((_latest is { } latest && ReferenceEquals(latest.Type, row.GetType()) ? latest : Find(row.GetType())) is not { } type)
         {
-            return policies.IsUnprotected(row.GetType()) ? null : throw new PolicyException([PolicySet.Missing(row.GetType())]);
+            return null;
         }
 
         ActorSnapshot current = Current.Require(type.Type);
         actor = current.Actor;
         return current.IsSystem ? null : type;
     }
+
+    private TypeRules? Find(Type type) =>
+        (_latest = policies.Find(type)) ?? (policies.IsUnprotected(type) ? null : throw new PolicyException([PolicySet.Missing(type)]));
 }
