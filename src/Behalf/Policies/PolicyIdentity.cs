@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Linq.Expressions;
+using System.Reflection;
 
 namespace Behalf;
 
@@ -15,7 +16,7 @@ internal sealed class PolicyIdentity
 
     public static PolicyIdentity Of(IReadOnlyList<Declarations> policies, PolicyOptions options)
     {
-        object?[] facts = [options.UnprotectedByDefault, .. options.Unprotected, .. policies.SelectMany(FactsOf)];
+        object?[] facts = [options.UnprotectedByDefault, .. options.Unprotected.Select(FactOf), .. policies.SelectMany(FactsOf)];
 
         // A captured variable or service may differ between hosts in ways that no comparison shows.
         return facts.Any(fact => fact is Captured) ? new() : Known.GetOrAdd(facts, _ => new());
@@ -24,7 +25,7 @@ internal sealed class PolicyIdentity
     private static IEnumerable<object?> FactsOf(Declarations policy) =>
     [
         policy.KeepsHistory, policy.RowType, policy.Masked.Count, .. policy.Masked, .. policy.Unrecorded,
-        .. policy.Stamps.SelectMany(stamp => new object?[] { stamp.OnEverySave, stamp.Field, IsStateless(stamp.Declared) ? stamp.Declared : new Captured() }),
+        .. policy.Stamps.SelectMany(stamp => new object?[] { stamp.OnEverySave, stamp.Field, FactOf(stamp.Declared) }),
         .. policy.Rules.SelectMany(rule => (object?[])
             [rule.Kind, rule.Access, rule.Field, rule.File, rule.Line, rule.Reason, rule.LooksAtStoredRow, .. rule.Test.Nodes().SelectMany(FactsOf)]),
     ];
@@ -47,8 +48,9 @@ internal sealed class PolicyIdentity
         },
     ];
 
-    // The compiler gives a lambda that captures nothing a shared target of this name.
-    private static bool IsStateless(Delegate? value) => value?.Target?.GetType().Name is null or "<>c";
+    // The compiler gives a lambda that captures nothing a shared target that has no fields.
+    private static object? FactOf(Delegate? value) => value?.Target is not { } target || (target.GetType().BaseType == typeof(object)
+        && target.GetType().GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic).Length == 0) ? value : new Captured();
 
     private sealed class Captured;
 }

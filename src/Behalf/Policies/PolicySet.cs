@@ -24,7 +24,8 @@ internal sealed class PolicySet(IReadOnlyList<Declarations> policies, PolicyOpti
     /// <summary>The merged rules of a type, or null if no policy applies to it.</summary>
     public TypeRules? Find(Type type) => _byType.TryGetValue(type, out TypeRules? rules) ? rules : _byType.GetOrAdd(type, Merge);
 
-    public bool IsUnprotected(Type type) => options.UnprotectedByDefault || options.Unprotected.Exists(type.IsAssignableTo);
+    public bool IsUnprotected(Type type) => options.UnprotectedByDefault || options.Unprotected.Exists(isOpen => isOpen(type))
+        || (type.BaseType is { } above && above != typeof(object) && IsUnprotected(above));
 
     private TypeRules? Merge(Type type)
     {

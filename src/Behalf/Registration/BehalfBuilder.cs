@@ -43,7 +43,15 @@ public sealed class BehalfBuilder<TActor>
     /// <summary>Leaves a type, and those below it that have no policy, open to everyone.</summary>
     public BehalfBuilder<TActor> Unprotected<TRow>()
     {
-        Options.Unprotected.Add(typeof(TRow));
+        Options.Unprotected.Add(static type => type.IsAssignableTo(typeof(TRow)));
+        return this;
+    }
+
+    /// <summary>Leaves open each type that passes the test or derives from one that does, unless it has a policy. Use it for a library's tables, such as Identity's.</summary>
+    public BehalfBuilder<TActor> Unprotected(Func<Type, bool> isOpen)
+    {
+        ArgumentNullException.ThrowIfNull(isOpen);
+        Options.Unprotected.Add(isOpen);
         return this;
     }
 

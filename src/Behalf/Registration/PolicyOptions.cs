@@ -4,7 +4,7 @@ internal sealed class PolicyOptions
 {
     public List<Type> Policies { get; } = [];
 
-    public List<Type> Unprotected { get; } = [];
+    public List<Func<Type, bool>> Unprotected { get; } = [];
 
     public bool UnprotectedByDefault { get; set; }
 }
