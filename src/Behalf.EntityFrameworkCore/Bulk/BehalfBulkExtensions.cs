@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.ChangeTracking;
 
 namespace Behalf;
 
@@ -23,13 +22,14 @@ public static class BehalfBulkExtensions
             throw new InvalidOperationException("The context has unsaved changes, which a bulk write would save too. Call SaveChanges first.");
         }
 
-        HashSet<object> trackedBefore = new(db.ChangeTracker.Entries().Select(entry => entry.Entity), ReferenceEqualityComparer.Instance);
+        // Rows that the caller holds may now refer to the loaded ones, so those can be let go only if there are none.
+        bool wasEmpty = !db.ChangeTracker.Entries().Any();
         try
         {
             List<TRow> rows = [.. (await query.AsTracking().ToListAsync(cancellationToken).ConfigureAwait(false)).Distinct<TRow>(ReferenceEqualityComparer.Instance)];
             if (rows.Count > 0 && db.Entry(rows[0]).State == EntityState.Detached)
             {
-                throw new InvalidOperationException("The query's rows are not tracked by this context. Build it on this context, without AsNoTracking.");
+                throw new InvalidOperationException("The query's rows are not tracked by this context. Build the query on this context.");
             }
 
             change(rows);
@@ -38,35 +38,10 @@ public static class BehalfBulkExtensions
         }
         finally
         {
-            Forget(db, trackedBefore);
-        }
-    }
-
-    /// <summary>Leaves the context tracking what it tracked before, with no change left over from a write that failed.</summary>
-    private static void Forget(DbContext db, HashSet<object> trackedBefore)
-    {
-        if (trackedBefore.Count == 0)
-        {
-            db.ChangeTracker.Clear();
-            return;
-        }
-
-        // Detaching a parent would otherwise take its tracked children along.
-        CascadeTiming timing = db.ChangeTracker.CascadeDeleteTiming;
-        db.ChangeTracker.CascadeDeleteTiming = CascadeTiming.Never;
-        foreach (EntityEntry entry in db.ChangeTracker.Entries().ToList())
-        {
-            if (!trackedBefore.Contains(entry.Entity))
+            if (wasEmpty)
             {
-                entry.State = EntityState.Detached;
-            }
-            else if (entry.State != EntityState.Unchanged)
-            {
-                entry.CurrentValues.SetValues(entry.OriginalValues);
-                entry.State = EntityState.Unchanged;
+                db.ChangeTracker.Clear();
             }
         }
-
-        db.ChangeTracker.CascadeDeleteTiming = timing;
     }
 }

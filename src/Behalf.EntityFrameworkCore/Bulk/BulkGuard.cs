@@ -36,6 +36,11 @@ internal sealed class BulkGuard(ModelRules rules, QueryCompilationContext compil
             throw new InvalidOperationException(Refusal($"would skip the history of {recorded.Entity.ShortName()}"));
         }
 
+        if (deletes && entity.GetDerivedTypesInclusive().SelectMany(type => rules.DutiesOf(type).RecordedCascades).FirstOrDefault() is { } cascade)
+        {
+            throw new InvalidOperationException(Refusal($"would cascade to {cascade.DeclaringEntityType.ShortName()}, and skip history there or below"));
+        }
+
         if (!deletes && types.SelectMany(type => type.Rules.Stamps).FirstOrDefault(stamp => stamp is { OnEverySave: true, FromActor: null } && !targets.Contains(stamp.Field)) is { } time)
         {
             throw new InvalidOperationException(Refusal($"would skip the time stamp {time.Field}"));
@@ -64,7 +69,7 @@ internal sealed class BulkGuard(ModelRules rules, QueryCompilationContext compil
     private IEnumerable<IEntityType> EntitiesOf(Expression node) => node is EntityQueryRootExpression root ? [root.EntityType]
         : node.Type.GenericTypeArguments.Append(node.Type).SelectMany(compilation.Model.FindEntityTypes);
 
-    private bool IsWatched(IEntityType entity) => rules.DutiesOf(entity) is { Type: not null } or { HasGuardedOwner: true } or { GuardedKeys.Length: > 0 };
+    private bool IsWatched(IEntityType entity) => rules.DutiesOf(entity) is { Type: not null } or { HasGuardedOwner: true } or { GuardedKeys.Length: > 0 } or { RecordedCascades.Length: > 0 };
 
     /// <summary>Why only system may set this field in bulk, or null if anyone may who can update the row.</summary>
     private string? Obstacle(IEntityType entity, ProtectedType[] types, string target)

@@ -11,7 +11,7 @@ internal sealed class HistoryConvention(IDbContextOptions options) : IConvention
 {
     public ConventionSet ModifyConventions(ConventionSet conventionSet)
     {
-        conventionSet.ModelFinalizingConventions.Insert(0, this);
+        conventionSet.ModelFinalizingConventions.InsertRange(0, [this, new HistoryDefaultsConvention()]);
         return conventionSet;
     }
 

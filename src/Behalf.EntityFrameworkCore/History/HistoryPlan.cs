@@ -33,16 +33,16 @@ internal sealed class HistoryPlan
 
     public bool Shows(int column) => _columns[column] == Treatment.Shown;
 
-    public List<FieldChange> Differences(RowChange change)
+    public List<FieldChange> Differences(StoredRow? old, StoredRow? now, RowChange? update)
     {
         List<FieldChange> fields = [];
         for (int i = 0; i < _columns.Length; i++)
         {
             Column column = _type.Columns[i];
-            (object? before, object? after) = (change.Before?.Values[i], change.After?.Values[i]);
+            (object? before, object? after) = (old?.Values[i], now?.Values[i]);
 
             // An update's own stamps would only repeat the entry's actor and time.
-            if (Records(i) && !(change.Access == Access.Update && change.IsStamped(i)) && !column.Same(before, after))
+            if (Records(i) && update?.IsStamped(i) != true && !column.Same(before, after))
             {
                 fields.Add(Shows(i) ? new(column.Path, HistoryText.Of(column.Property, before), HistoryText.Of(column.Property, after)) : new(column.Path, Mask, Mask));
             }
@@ -50,7 +50,7 @@ internal sealed class HistoryPlan
 
         for (int i = 0; i < _type.Embedded.Length; i++)
         {
-            if (Difference(_type.Embedded[i].Path, change.Before?.Embedded[i], change.After?.Embedded[i]) is { } field)
+            if (Difference(_type.Embedded[i].Path, old?.Embedded[i], now?.Embedded[i]) is { } field)
             {
                 fields.Add(field);
             }

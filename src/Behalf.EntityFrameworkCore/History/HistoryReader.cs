@@ -44,7 +44,7 @@ internal sealed class HistoryReader(Session session)
                 record,
                 all.Where(later => later.RowType == record.RowType && later.RowKey == record.RowKey && later.Id >= record.Id
                         && (later.Access == "delete" || (later.Access == "create" && later.Id > record.Id)))
-                    .OrderBy(later => later.Id).Select(later => later.Remains ?? "").FirstOrDefault()))).ConfigureAwait(false);
+                    .OrderBy(later => later.Id).Select(later => (long?)later.Id).FirstOrDefault()))).ConfigureAwait(false);
             page.AddRange(actor.IsSystem ? found.Select(item => new HistoryEntry(item.Record, _ => true)) : await VisibleAsync(found, actor.Actor).ConfigureAwait(false));
             if (page.Count >= pageSize || found.Count < size)
             {
@@ -56,14 +56,14 @@ internal sealed class HistoryReader(Session session)
     }
 
     /// <summary>The type and the rule outcomes of each stored row among these keys.</summary>
-    public async Task<Dictionary<RowKey, (ProtectedType Type, Func<int, bool?> Holds)>> JudgeAsync(IEntityType root, RowKey[] keys)
+    public async Task<Dictionary<RowKey, JudgedRow>> JudgeAsync(IEntityType root, RowKey[] keys)
     {
-        Dictionary<RowKey, (ProtectedType, Func<int, bool?>)> rows = [];
+        Dictionary<RowKey, JudgedRow> rows = [];
         foreach (ProtectedType type in _rules.Below(root).TakeWhile(_ => rows.Count < keys.Length))
         {
             foreach ((RowKey key, bool[] holds) in await StoredRows.JudgeAsync(session, type, keys).ConfigureAwait(false))
             {
-                rows[key] = (type, rule => holds[rule]);
+                rows[key] = new(type, rule => holds[rule]);
             }
         }
 
@@ -72,21 +72,25 @@ internal sealed class HistoryReader(Session session)
 
     private async Task<IEnumerable<HistoryEntry>> VisibleAsync(List<Found> found, IActor? actor)
     {
+        long[] endIds = [.. found.Select(item => item.End).OfType<long>().Distinct()];
+        Dictionary<long, RowEnd> ends = endIds.Length == 0 ? [] : (await session.ToListAsync(
+            All.Where(record => EF.Parameter(endIds).Contains(record.Id)).Select(record => new RowEnd(record.Id, record.At, record.Remains))).ConfigureAwait(false)).ToDictionary(end => end.Id);
+        var deleted = new DeletedRows(session, this, _rules, actor);
         List<HistoryEntry> visible = [];
         foreach (IGrouping<string, Found> group in found.GroupBy(item => item.Record.RowType).Where(group => Roots.ContainsKey(group.Key)))
         {
             IEntityType root = Roots[group.Key];
-            Dictionary<string, RowKey?> keys = group.Where(item => item.Remains is null).Select(item => item.Record.RowKey).Distinct()
+            Dictionary<string, RowKey?> keys = group.Where(item => item.End is null).Select(item => item.Record.RowKey).Distinct()
                 .ToDictionary(text => text, text => HistoryText.ParseKey(root.FindPrimaryKey()!, text));
-            Dictionary<RowKey, (ProtectedType Type, Func<int, bool?> Holds)> stored = await JudgeAsync(root, [.. keys.Values.OfType<RowKey>()]).ConfigureAwait(false);
-            foreach ((HistoryRecord record, string? remains) in group)
+            Dictionary<RowKey, JudgedRow> stored = await JudgeAsync(root, [.. keys.Values.OfType<RowKey>()]).ConfigureAwait(false);
+            foreach ((HistoryRecord record, long? end) in group)
             {
-                (ProtectedType Type, Func<int, bool?> Holds)? row = remains is { Length: > 0 } ? Remains.Judge(remains, root, _rules, actor)
-                    : remains is null && keys[record.RowKey] is { } key && stored.TryGetValue(key, out (ProtectedType, Func<int, bool?>) today) ? today
+                JudgedRow? row = end is not null ? await deleted.JudgeAsync(root, ends[end.Value]).ConfigureAwait(false)
+                    : keys[record.RowKey] is { } key ? stored.GetValueOrDefault(key)
                     : null;
-                if (row is var (type, holds) && type.Rules.Judge(Access.Read, holds).Allowed == true)
+                if (row is { IsReadable: true })
                 {
-                    visible.Add(new(record, field => type.Rules.JudgeField(RuleKind.ReadableIf, field, holds).Allowed == true));
+                    visible.Add(new(record, row.Shows));
                 }
             }
         }
@@ -113,6 +117,6 @@ internal sealed class HistoryReader(Session session)
             Property(entry, nameof(HistoryRecord.RowKey)));
     }
 
-    /// <summary>An entry, and the remains of its row: null while the row lives, and empty if it went without a trace.</summary>
-    private sealed record Found(HistoryRecord Record, string? Remains);
+    /// <summary>An entry, and the id of the one that ended its row's life, if any has.</summary>
+    private sealed record Found(HistoryRecord Record, long? End);
 }

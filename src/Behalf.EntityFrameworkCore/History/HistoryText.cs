@@ -2,6 +2,7 @@ using System.Collections;
 using System.ComponentModel;
 using System.Globalization;
 using System.Text.Json;
+using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 
@@ -20,7 +21,11 @@ internal static class HistoryText
         : JsonSerializer.Serialize(key.Key.Properties.Select((part, i) => Stored(part, key.Values[i])));
 
     /// <summary>A value as the provider is given it, which <see cref="TryParse"/> reads back.</summary>
-    public static string? Stored(IProperty property, object? value) => Plain(property.GetTypeMapping().Converter is { } converter ? converter.ConvertToProvider(value) : value);
+    public static string? Stored(IProperty property, object? value) =>
+        Plain(AsStored(property.GetTypeMapping().Converter is { } converter ? converter.ConvertToProvider(value) : value));
+
+    /// <summary>A time without its kind, which a column may not keep, so that an object and its stored row give the same text.</summary>
+    public static object? AsStored(object? value) => value is DateTime time ? DateTime.SpecifyKind(time, DateTimeKind.Unspecified) : value;
 
     /// <summary>The key that a text names, or null if the type's key has since changed its form.</summary>
     public static RowKey? ParseKey(IKey key, string text)
@@ -40,7 +45,8 @@ internal static class HistoryText
         {
             value = text is null ? null
                 : type == typeof(byte[]) ? Convert.FromBase64String(text)
-                : type == typeof(DateTime?) ? DateTime.Parse(text, CultureInfo.InvariantCulture, DateTimeStyles.RoundtripKind)
+                : type == typeof(DateTime?) ? DateTime.SpecifyKind(
+                    DateTime.Parse(text, CultureInfo.InvariantCulture), property.GetColumnType().EndsWith("with time zone", StringComparison.Ordinal) ? DateTimeKind.Utc : DateTimeKind.Unspecified)
                 : TypeDescriptor.GetConverter(type).ConvertFromInvariantString(text);
             value = converter is null ? value : converter.ConvertFromProvider(value);
             return true;
@@ -55,6 +61,7 @@ internal static class HistoryText
     private static string? Plain(object? value) => value switch
     {
         string text => text,
+        decimal number => number.ToString("0.############################", CultureInfo.InvariantCulture),
         byte[] bytes => Convert.ToBase64String(bytes),
         DateTime or DateTimeOffset or DateOnly or TimeOnly => ((IFormattable)value).ToString("O", CultureInfo.InvariantCulture),
         IEnumerable => JsonSerializer.Serialize(value),

@@ -12,12 +12,12 @@ internal sealed class HistoryWriter(PendingSave save, ActorSnapshot actor, DateT
     private readonly List<IUpdateEntry> _entries = [];
     private (IUpdateAdapter Tracker, IEntityType Table, Dictionary<string, object?> Values)? _shared;
 
-    public List<IUpdateEntry> Entries()
+    public List<IUpdateEntry> Entries(CascadedRow[] cascaded)
     {
         Dictionary<RowKey, (ProtectedType Type, List<FieldChange> Fields)>? links = save.Links.Count == 0 ? null : LinkChanges();
         foreach (RowChange change in save.Changes)
         {
-            if (!change.Type.KeepsHistory)
+            if (!change.Type.KeepsHistory || (change.Access == Access.Delete && change.After is not null))
             {
                 continue;
             }
@@ -28,18 +28,23 @@ internal sealed class HistoryWriter(PendingSave save, ActorSnapshot actor, DateT
             }
 
             RowKey key = change.Key;
-            List<FieldChange> fields = change.Type.History.Differences(change);
+            List<FieldChange> fields = change.Type.History.Differences(change.Before, change.After, change.Access == Access.Update ? change : null);
             if (links is not null && change.Access != Access.Delete && links.Remove(key, out (ProtectedType, List<FieldChange> Fields) linked))
             {
                 fields.AddRange(linked.Fields);
             }
 
-            Add(change.Type, key, change.Access, fields, change.Access == Access.Delete ? Remains.Write(change) : null);
+            Add(change.Type, key, change.Access, fields, change.Access == Access.Delete ? Remains.Write(change.Type, change.Before!) : null);
         }
 
         foreach ((RowKey key, (ProtectedType type, List<FieldChange> fields)) in links ?? [])
         {
             Add(type, key, Access.Update, fields, remains: null);
+        }
+
+        foreach ((ProtectedType type, RowKey key, StoredRow before, StoredRow? after) in cascaded)
+        {
+            Add(type, key, after is null ? Access.Delete : Access.Update, type.History.Differences(before, after, null), after is null ? Remains.Write(type, before) : null);
         }
 
         return _entries;

@@ -32,7 +32,11 @@ internal sealed class EmbeddedField(IPropertyBase[] steps)
 
     public string? TextIn(object? row) => Text(Column.ValueIn(row, steps));
 
-    public string? Text(object? value) => Member is IProperty property ? HistoryText.Of(property, value) : Json(value)?.ToJsonString();
+    /// <summary>The text in a new object, where a required member that its constructor leaves null counts as new too.</summary>
+    public string? TextInBlank(object? blank) => Text(steps.Aggregate(blank, (owner, step) => Column.ValueIn(owner, [step])
+        ?? (owner is not null && step is INavigation { IsCollection: false, ForeignKey.IsRequiredDependent: true } or IComplexProperty { IsCollection: false, IsNullable: false } ? Blanks.Of(step.ClrType) : null)));
+
+    public string? Text(object? value) => Member is IProperty property ? HistoryText.Of(property, HistoryText.AsStored(value)) : Json(value)?.ToJsonString();
 
     private static bool IsOwnerKey(IProperty property) => property.GetContainingForeignKeys().Any(key => key.IsOwnership);
 

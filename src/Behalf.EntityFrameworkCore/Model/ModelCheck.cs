@@ -78,6 +78,15 @@ internal static class ModelCheck
                 ? [$"{follow.Rule}: Follow leads back to {next.Entity.ShortName()}, and SQL has no end for that. Give one type in the loop rules of its own."]
                 : OfParents(next, rules, [.. followers, next])));
 
+    private static IProperty? PropertyIn(ProtectedType type, Expression operand, ParameterExpression row) => operand switch
+    {
+        UnaryExpression cast => PropertyIn(type, cast.Operand, row),
+        MemberExpression { Member.Name: "Value", Expression: { } owner } when Nullable.GetUnderlyingType(owner.Type) is not null => PropertyIn(type, owner, row),
+        MemberExpression { Expression: { } owner } member => (member.Nodes().Contains(row) ? type.Columns.FirstOrDefault(column => column.Path == FieldPath.Of(member))?.Property : null)
+            ?? type.Entity.Model.FindEntityTypes(owner.Type).Select(entity => entity.FindProperty(member.Member.Name)).FirstOrDefault(),
+        _ => null,
+    };
+
     private static IReadOnlyList<string> OfRule(ProtectedType type, int index)
     {
         Rule rule = type.Rules.Rules[index];
@@ -109,6 +118,12 @@ internal static class ModelCheck
             }
         }
 
+        problems.AddRange(rule.Test.Body.Nodes().OfType<BinaryExpression>()
+            .Where(test => test.NodeType is ExpressionType.LessThan or ExpressionType.LessThanOrEqual or ExpressionType.GreaterThan or ExpressionType.GreaterThanOrEqual)
+            .SelectMany(test => new[] { test.Left, test.Right }).Select(operand => PropertyIn(type, operand, row))
+            .Where(property => property?.GetTypeMapping().Converter is { } converter && converter.ProviderClrType == typeof(string)
+                && (Nullable.GetUnderlyingType(property.ClrType) ?? property.ClrType) is { IsEnum: true } or { IsPrimitive: true })
+            .Select(property => $"{rule}: {property!.Name} is stored as text, so the database would order it by its spelling. List the allowed values and use Contains, or store it as a number."));
         problems.AddRange(rule.Test.Body.Nodes().OfType<MethodCallExpression>()
             .Where(call => call.Method.DeclaringType?.Namespace is var space && space?.Split('.')[0] is not ("System" or "Microsoft" or "Npgsql")
                 && type.Entity.Model.FindDbFunction(call.Method) is null && call.Nodes().Contains(row))

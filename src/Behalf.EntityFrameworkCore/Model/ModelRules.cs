@@ -14,6 +14,7 @@ internal sealed class ModelRules
     private readonly Dictionary<IEntityType, ProtectedType> _types = [];
     private readonly HashSet<IEntityType> _guarded = [];
     private readonly ConcurrentDictionary<IEntityType, SaveDuties> _duties = new();
+    private readonly ConcurrentDictionary<IEntityType, ProtectedType> _open = new();
     private List<string>? _untranslatable;
 
     private ModelRules(IModel model, PolicySet policies)
@@ -65,8 +66,9 @@ internal sealed class ModelRules
 
     public SaveDuties DutiesOf(IEntityType entity) => _duties.GetOrAdd(entity, static (key, self) => new(key, self), this);
 
-    /// <summary>Rules that allow everything, for an unprotected type whose stored rows a save must read.</summary>
-    public ProtectedType OpenToAnyone(IEntityType entity) => new(entity, new(entity.ClrType, [Declarations.OpenToAnyone(entity.ClrType)], _policies));
+    /// <summary>The rules of a type whose stored rows a save must read. Those of an unprotected type allow everything.</summary>
+    public ProtectedType ForReading(IEntityType entity) =>
+        For(entity) ?? _open.GetOrAdd(entity, key => new(key, new(key.ClrType, [Declarations.OpenToAnyone(key.ClrType)], _policies)));
 
     /// <summary>Whether a query on this type can return protected rows.</summary>
     public bool Guards(IEntityType entity) => _guarded.Contains(entity);

@@ -1,4 +1,3 @@
-using System.Reflection;
 using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf;
@@ -16,7 +15,7 @@ internal sealed class ProtectedType
         Embedded = [.. fields[true].Select(steps => new EmbeddedField(steps))];
         KeepsHistory = rules.Policies.Any(policy => policy.KeepsHistory);
         Followed = [.. rules.Rules.Where(rule => rule.Kind == RuleKind.Follow && rule.Governs(Access.Read)).Select(rule => (rule, entity.FindNavigation(FieldPath.Of(rule.Test))))];
-        _blank = new(() => entity.ClrType.GetConstructor(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic, [])?.Invoke(null));
+        _blank = new(() => Blanks.Of(entity.ClrType));
     }
 
     public IEntityType Entity { get; }
@@ -31,12 +30,14 @@ internal sealed class ProtectedType
 
     public (Rule Rule, INavigation? Parent)[] Followed { get; }
 
-    /// <summary>A newly constructed object, whose values WritableIf does not judge on create.</summary>
+    /// <summary>A newly constructed object, whose values WritableIf does not judge on create. Where there is none, it judges every value.</summary>
     public object? Blank => _blank.Value;
 
     public (Stamp Stamp, int Column)[] Stamps => field ??= [.. Rules.Stamps.Select(stamp => (stamp, IndexOf(stamp.Field)))];
 
     public ValueRules OnValues => field ??= new(this);
+
+    public RuleRoutes[] Routes => field ??= [.. Rules.Rules.Select(rule => new RuleRoutes(this, rule))];
 
     public PinPlan Pins => field ??= new(this);
 

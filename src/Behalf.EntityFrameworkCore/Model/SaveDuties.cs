@@ -1,3 +1,4 @@
+using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf;
@@ -11,11 +12,12 @@ internal sealed class SaveDuties
         GuardedKeys = [.. entity.GetForeignKeys().Where(key => rules.Guards(key.PrincipalEntityType) && !key.IsBaseLinking() && !key.IsOwnership)];
         Sides = [.. entity.GetForeignKeys().Where(key => key.GetReferencingSkipNavigations().Any())];
         IsLink = Sides.Intersect(GuardedKeys).Any();
+        RecordedCascades = [.. entity.GetReferencingForeignKeys().Where(key => LeadsToHistory(key, rules, []))];
         HasGuardedOwner = entity.IsOwned() && rules.Guards(RootOwner(entity).GetRootType());
 
         // An unprotected row must still be read where its stub could name a protected relative's row, or a link between other rows.
         bool needsReading = rules.Guards(entity.GetRootType()) || (IsLink && !Sides.All(side => side.Properties.All(part => part.IsPrimaryKey())));
-        Type = rules.For(entity) ?? (needsReading ? rules.OpenToAnyone(entity) : null);
+        Type = needsReading ? rules.ForReading(entity) : null;
     }
 
     /// <summary>The rules by which the row itself is judged, if it is.</summary>
@@ -32,5 +34,13 @@ internal sealed class SaveDuties
 
     public bool HasGuardedOwner { get; }
 
+    /// <summary>The foreign keys along which the database carries this type's deletion, at once or further on, to rows that keep history.</summary>
+    public IForeignKey[] RecordedCascades { get; }
+
     public static IEntityType RootOwner(IEntityType entity) => entity.FindOwnership() is { } ownership ? RootOwner(ownership.PrincipalEntityType) : entity;
+
+    private static bool LeadsToHistory(IForeignKey key, ModelRules rules, HashSet<IForeignKey> seen) =>
+        key.DeleteBehavior is DeleteBehavior.Cascade or DeleteBehavior.SetNull && !key.IsBaseLinking() && !key.DeclaringEntityType.IsOwned() && seen.Add(key)
+        && (rules.Below(key.DeclaringEntityType).Any(type => type.KeepsHistory) || (key.DeleteBehavior == DeleteBehavior.Cascade
+            && key.DeclaringEntityType.GetDerivedTypesInclusive().SelectMany(child => child.GetReferencingForeignKeys()).Any(next => LeadsToHistory(next, rules, seen))));
 }

@@ -1,3 +1,4 @@
+using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf;
@@ -40,13 +41,18 @@ internal sealed class PinJudge
             return null;
         }
 
+        if (change.Access == Access.Create && _plan.Discriminator is int kind && !Equals(change.NewValue(kind), _type.Entity.GetDiscriminatorValue()))
+        {
+            return null;
+        }
+
         _stamper.Apply(change, changed: true, restore: false);
         if (change.Access != Access.Delete && (_type.KeepsHistory || MayChangeAnOutcome()))
         {
             ReadNewValues(change);
         }
 
-        if (!_actor.IsSystem && !IsAllowed())
+        if ((_type.KeepsHistory && WillBeRounded(change.After)) || (!_actor.IsSystem && !IsAllowed()))
         {
             return null;
         }
@@ -108,6 +114,19 @@ internal sealed class PinJudge
 
         _change.Before = new(values, [], []);
         return changes;
+    }
+
+    private bool WillBeRounded(StoredRow? row)
+    {
+        for (int i = 0; row is not null && i < row.Values.Length; i++)
+        {
+            if (row.Values[i] is decimal value && _type.Columns[i].Property.GetRelationalTypeMapping() is { Precision: not null } mapping && decimal.Round(value, Math.Clamp(mapping.Scale ?? 0, 0, 28)) != value)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private bool MayChangeAnOutcome()

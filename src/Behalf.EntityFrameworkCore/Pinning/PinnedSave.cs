@@ -15,7 +15,7 @@ internal sealed class PinnedSave(PendingSave save, ActorSnapshot actor, Stamper 
     /// <summary>The number of rows written, or null if nothing was written and the database must judge.</summary>
     public async Task<int?> TryAsync()
     {
-        if (save.Services.Batches is not { } batches || save.Links.Count > 0 || save.Owned.Count > 0 || save.ReusesKeys || !Judge())
+        if (save.Services.Batches is not { } batches || save.Links.Count > 0 || save.Owned.Count > 0 || save.ReusesKeys || save.CascadesToHistory || !Judge())
         {
             return null;
         }
@@ -92,7 +92,7 @@ internal sealed class PinnedSave(PendingSave save, ActorSnapshot actor, Stamper 
     {
         if (!_historyWaitsForKeys)
         {
-            return await (_keepsHistory ? save.WriteWithAsync(new HistoryWriter(save, actor, stamper.Now).Entries()) : save.WriteAsync()).ConfigureAwait(false);
+            return await (_keepsHistory ? save.WriteWithAsync(new HistoryWriter(save, actor, stamper.Now).Entries([])) : save.WriteAsync()).ConfigureAwait(false);
         }
 
         int written = await save.WriteAsync().ConfigureAwait(false);
@@ -101,7 +101,7 @@ internal sealed class PinnedSave(PendingSave save, ActorSnapshot actor, Stamper 
             PinJudge.ReadNewValues(change);
         }
 
-        await save.WriteAsync(new HistoryWriter(save, actor, stamper.Now).Entries()).ConfigureAwait(false);
+        await save.WriteAsync(new HistoryWriter(save, actor, stamper.Now).Entries([])).ConfigureAwait(false);
         return written;
     }
 }

@@ -46,7 +46,7 @@ public static class BehalfQueryExtensions
             bool[] answers = new bool[rows.Length];
             for (int i = 0; i < rows.Length; i++)
             {
-                answers[i] = await UnsavedRows.CanCreateAsync(session, type, session.Db.Entry(rows[i]), actor).ConfigureAwait(false);
+                answers[i] = await CreateCheck.AllowsAsync(session, type, session.Db.Entry(rows[i]), actor).ConfigureAwait(false);
             }
 
             return answers;

@@ -31,7 +31,7 @@ internal sealed class RuleSql(ModelRules rules, IModel model, ActorParameters pa
     public Expression Allows(IEntityType entity, Expression row, Access[] parts) =>
         Prepare(entity, row, subject => OrSystem(entity, () => AllowsAnyType(entity, subject, parts)));
 
-    public Expression Holds(IEntityType entity, Expression row, int rule) => Prepare(entity, row, subject => Test(rules.DutiesOf(entity).Type!, subject, rule));
+    public Expression Holds(IEntityType entity, Expression row, int rule) => Prepare(entity, row, subject => Test(rules.ForReading(entity), subject, rule));
 
     public Expression FieldAllows(IEntityType entity, Expression row, RuleKind kind, string field) => Prepare(entity, row, subject => OrSystem(entity, () =>
         ByType(entity, subject, (type, typed) => type.Rules.OnField(kind, field).Aggregate<int, Expression>(Constant(true), (all, rule) => AndAlso(all, Test(type, typed, rule))))));

@@ -15,12 +15,14 @@ internal static class ForeignKeyCheck
         }
 
         HashSet<RowKey> added = save.KeysIn(EntityState.Added);
+        var owners = new Lazy<ILookup<IUpdateEntry, RowChange>>(() =>
+            save.Changes.SelectMany(owner => (owner.Owned ?? []).Select(owned => (owned, owner))).ToLookup(pair => pair.owned, pair => pair.owner));
         List<(IUpdateEntry Entry, IForeignKey Key, RowKey Target)> references = [];
         foreach ((IUpdateEntry entry, IForeignKey key) in save.References)
         {
             RowChange? change = save.ChangeOf.GetValueOrDefault(entry);
             RowKey target = RowKey.NamedBy(key, part => change is null ? entry.GetCurrentValue(part) : change.NewValue(change.Type.IndexOf(part)));
-            bool exempt = change is not null && key.Properties.Select(change.Type.IndexOf).Index().All(part =>
+            bool exempt = change is null ? IsKeptByOwner(owners.Value[entry], key, target) : key.Properties.Select(change.Type.IndexOf).Index().All(part =>
                 change.IsStamped(part.Item) || (change.Before is { } stored && Equals(stored.Values[part.Item], target.Values[part.Index])));
             if (!exempt && !target.Values.Contains(null) && !added.Contains(target))
             {
@@ -44,4 +46,8 @@ internal static class ForeignKeyCheck
             }
         }
     }
+
+    /// <summary>Whether the stored owner of an owned entry holds this key already.</summary>
+    private static bool IsKeptByOwner(IEnumerable<RowChange> owners, IForeignKey key, RowKey target) => owners.Any(owner => key.Properties.Index().All(part =>
+        owner.Type.Embedded.Index().Any(field => field.Item.Member == part.Item && owner.Before?.Embedded[field.Index] == field.Item.Text(target.Values[part.Index]))));
 }

@@ -25,27 +25,37 @@ internal sealed class LockedSave(PendingSave save, ActorSnapshot actor, Stamper 
         var links = new LinkCheck(save);
         if (judge is not null)
         {
-            judge.JudgeAhead();
+            await judge.JudgeAheadAsync().ConfigureAwait(false);
             await owned.CheckAsync().ConfigureAwait(false);
             await links.CheckStoredEndsAsync().ConfigureAwait(false);
             await ForeignKeyCheck.RunAsync(save).ConfigureAwait(false);
         }
 
+        CascadedRow[] cascaded = save.CascadesToHistory ? [.. await new CascadedRows(save).ReadAsync().ConfigureAwait(false)] : [];
         int written = await save.WriteAsync().ConfigureAwait(false);
-        await ReadAsync(watched.Where(change => change.Access != Access.Delete), before: false).ConfigureAwait(false);
+        await ReadAsync(watched.Where(change => change.Access != Access.Delete || MaySurvive(change)), before: false).ConfigureAwait(false);
+        if (cascaded.Length > 0 && watched.Any(change => change.Access == Access.Delete && change.After is not null))
+        {
+            throw new DbUpdateConcurrencyException("A row was not deleted, because its concurrency token has changed. The history of its children depends on that, so the conflict cannot be ignored.");
+        }
+
         if (judge is not null)
         {
             judge.JudgeNewRows();
             await links.CheckNewEndsAsync().ConfigureAwait(false);
         }
 
-        if (new HistoryWriter(save, actor, stamper.Now).Entries() is { Count: > 0 } history)
+        if (new HistoryWriter(save, actor, stamper.Now).Entries(cascaded) is { Count: > 0 } history)
         {
             await save.WriteAsync(history).ConfigureAwait(false);
         }
 
         return written;
     }
+
+    // An interceptor can make EF Core pass over a concurrency conflict, and report a deletion that did not happen.
+    private static bool MaySurvive(RowChange deletion) =>
+        deletion.Entry.SharedIdentityEntry is null && Array.Exists(deletion.Type.Columns, column => column.Property.IsConcurrencyToken);
 
     private async Task ReadAsync(IEnumerable<RowChange> changes, bool before)
     {

@@ -31,7 +31,7 @@ internal sealed class OwnedRows
 
     /// <summary>After the write: the embedded fields that differ from the stored ones or, on create, from a new object's.</summary>
     public static IEnumerable<string> WrittenFields(RowChange change) => change.Type.Embedded
-        .Where((field, i) => change.After!.Embedded[i] != (change.Before is { } stored ? stored.Embedded[i] : field.TextIn(change.Type.Blank))
+        .Where((field, i) => change.After!.Embedded[i] != (change.Before is { } stored ? stored.Embedded[i] : field.TextInBlank(change.Type.Blank))
 
             // The text of a collection lacks its items' shadow properties.
             || (field.Member is INavigation items && change.Owned?.Exists(entry => entry.EntityType.IsInOwnershipPath(items.TargetEntityType) && ModifiesShadowProperty(entry)) == true))

@@ -50,6 +50,9 @@ internal sealed class PendingSave
 
     public bool ReusesKeys { get; }
 
+    /// <summary>Whether the database may carry a deletion on to rows that keep history.</summary>
+    public bool CascadesToHistory { get; private set; }
+
     /// <summary>A protected type that the save concerns, or null if there is nothing to check.</summary>
     public Type? Touched { get; private set; }
 
@@ -114,6 +117,12 @@ internal sealed class PendingSave
         {
             Owned.Add(entry);
             Touched ??= SaveDuties.RootOwner(entity).ClrType;
+        }
+
+        if (entry.EntityState == EntityState.Deleted && duties.RecordedCascades.Length > 0)
+        {
+            CascadesToHistory = true;
+            Touched ??= duties.RecordedCascades[0].DeclaringEntityType.ClrType;
         }
 
         if (duties.IsLink)

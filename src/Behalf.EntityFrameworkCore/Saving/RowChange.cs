@@ -52,7 +52,7 @@ internal sealed class RowChange(ProtectedType type, IUpdateEntry entry)
         IProperty property = column.Property;
         bool generated = entry.HasTemporaryValue(property) || entry.HasStoreGeneratedValue(property);
         return Access != Access.Delete && !IsStamped(index) && (generated ? property.IsForeignKey()
-            : Access == Access.Create ? !column.Same(column.ValueIn(type.Blank), NewValue(index))
+            : Access == Access.Create ? type.Blank is null || !column.Same(column.ValueIn(type.Blank), NewValue(index))
             : entry.IsModified(property) && (Before is null || !column.Same(Before.Values[index], NewValue(index))));
     }
 
@@ -61,6 +61,6 @@ internal sealed class RowChange(ProtectedType type, IUpdateEntry entry)
     /// <summary>The key that a foreign key of the stored row names.</summary>
     public RowKey StoredTarget(IForeignKey key) => RowKey.NamedBy(key, part => Before!.Values[type.IndexOf(part)]);
 
-    public AccessDeniedException Refusal(Rule? rule, Func<int, bool?>? holds, string? field = null, bool isHidden = false) =>
-        new(type.Entity.ClrType, Access, field, rule, isHidden) { Decision = holds is null ? null : type.Rules.Explain(Access, holds, field) };
+    public AccessDeniedException Refusal(Rule? rule, Func<int, bool?>? holds, string? field = null, bool isHidden = false, string? cause = null) =>
+        new(type.Entity.ClrType, Access, field, rule, isHidden, cause) { Decision = holds is null ? null : type.Rules.Explain(Access, holds, field) };
 }

@@ -1,10 +1,10 @@
-using Microsoft.EntityFrameworkCore.Metadata;
-
 namespace Behalf;
 
 /// <summary>Throws for the first change in a save that the policies refuse.</summary>
 internal sealed class SaveJudge(PendingSave save, IActor? actor)
 {
+    private readonly RelationJudge _relations = new(save, actor);
+
     private IEnumerable<RowChange> Written => save.Changes.Where(change => change.Access != Access.Delete && !change.Cascaded);
 
     public void JudgeStoredRows()
@@ -24,31 +24,27 @@ internal sealed class SaveJudge(PendingSave save, IActor? actor)
     }
 
     /// <summary>Refuses what memory can already tell, so that no constraint error comes first and speaks of other rows.</summary>
-    public void JudgeAhead()
+    public Task JudgeAheadAsync()
     {
         foreach (RowChange change in Written)
         {
             Judge(change, OnNewValues(change), change.Supplied().Select(column => change.Type.Columns[column].Path));
         }
+
+        return _relations.ReadAheadAsync(Written);
     }
 
     public void JudgeNewRows()
     {
-        HashSet<RowKey> updated = [.. Written.Where(change => change.Access == Access.Update).Select(change => change.Key)];
         foreach (RowChange change in Written)
         {
-            StoredRow after = change.After ?? throw change.Refusal(null, null);
+            _ = change.After ?? throw change.Refusal(null, null);
             Judge(
                 change,
-                rule => after.Holds[rule] || FollowsOneOf(updated, change.Type, rule, after),
+                rule => _relations.Holds(change, rule),
                 change.Supplied().Select(column => change.Type.Columns[column].Path).Concat(OwnedRows.WrittenFields(change)));
         }
     }
-
-    // A parent that this save updates answers for itself. Its new row alone would fail a BeforeChange rule that it passed.
-    private static bool FollowsOneOf(HashSet<RowKey> parents, ProtectedType type, int rule, StoredRow row) =>
-        type.Rules.ConditionOf(rule) is Condition.Follows follows && type.Entity.FindNavigation(follows.Parent.Member.Name) is { IsOnDependent: true, ForeignKey: IForeignKey key }
-        && parents.Contains(RowKey.NamedBy(key, part => row.Values[type.IndexOf(part)]));
 
     private static void Judge(RowChange change, Func<int, bool?> onNewRow, IEnumerable<string> fields)
     {
@@ -67,10 +63,15 @@ internal sealed class SaveJudge(PendingSave save, IActor? actor)
         {
             if (type.JudgeField(RuleKind.WritableIf, field, Holds) is { Allowed: false } verdict)
             {
-                throw change.Refusal(verdict.Rule, Holds, field);
+                throw change.Refusal(verdict.Rule, Holds, field, cause: change.Access == Access.Create ? UnknowableDefault(change.Type, field, verdict.Rule) : null);
             }
         }
     }
+
+    private static string? UnknowableDefault(ProtectedType type, string field, Rule? rule) =>
+        type.Columns.ElementAtOrDefault(type.IndexOf(field)) is { } column && (type.Blank is null || !column.Same(column.ValueIn(type.Blank), column.ValueIn(Blanks.Of(type.Entity.ClrType))))
+            ? $"refused by {rule}, because a new object has no fixed value there to compare with. Fill the field with StampOnCreate, or give it a fixed default and the class a parameterless constructor."
+            : null;
 
     private Func<int, bool?> OnNewValues(RowChange change)
     {

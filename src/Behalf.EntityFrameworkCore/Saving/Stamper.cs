@@ -12,6 +12,11 @@ internal sealed class Stamper(ActorSnapshot actor, TimeProvider clock)
 
     public DateTimeOffset Now => _now ??= clock.GetUtcNow();
 
+    public static object? ValueOf(Stamp stamp, IProperty property, IActor? actor, DateTimeOffset now) =>
+        stamp.FromActor is not null ? (actor is null ? property.Sentinel : stamp.FromActor(actor))
+        : property.ClrType == typeof(DateTime) || property.ClrType == typeof(DateTime?) ? now.UtcDateTime
+        : (object)now;
+
     /// <summary>Stamps a row whose stored values are known. The stamps of an update that changes nothing stay as they are.</summary>
     public void Apply(RowChange change) => Apply(
         change,
@@ -23,7 +28,8 @@ internal sealed class Stamper(ActorSnapshot actor, TimeProvider clock)
     /// <param name="restore">Whether to put the stored value back into each stamp that is not due.</param>
     public void Apply(RowChange change, bool changed, bool restore)
     {
-        if (change.Access == Access.Delete)
+        // A key that is cleared because its parent goes is not the actor's change, and must not be put back.
+        if (change.Access == Access.Delete || change.Cascaded)
         {
             return;
         }
@@ -42,11 +48,11 @@ internal sealed class Stamper(ActorSnapshot actor, TimeProvider clock)
             }
             else if (!actor.IsSystem)
             {
-                Set(change, index, stamp.FromActor is null ? Time(property) : actor.Actor is { } me ? stamp.FromActor(me) : property.Sentinel, write: !creating);
+                Set(change, index, ValueOf(stamp, property, actor.Actor, stamp.FromActor is null ? Now : default), write: !creating);
             }
             else if (stamp.FromActor is null && (column.Same(property.Sentinel, change.Entry.GetCurrentValue(property)) || !(creating || change.Entry.IsModified(property))))
             {
-                Set(change, index, Time(property), write: !creating);
+                Set(change, index, ValueOf(stamp, property, null, Now), write: !creating);
             }
         }
     }
@@ -62,8 +68,6 @@ internal sealed class Stamper(ActorSnapshot actor, TimeProvider clock)
             }
         }
     }
-
-    private object Time(IProperty property) => property.ClrType == typeof(DateTime) || property.ClrType == typeof(DateTime?) ? Now.UtcDateTime : (object)Now;
 
     private void Set(RowChange change, int column, object? value, bool write)
     {

@@ -15,26 +15,19 @@ internal sealed record StoredRow(object?[] Values, string?[] Embedded, bool[] Ho
 internal static class StoredRows
 {
     /// <summary>The rows of exactly this type. A stored row of a subtype has rules that this type lacks, so it must not answer to a stub of this type.</summary>
-    public static async Task<Dictionary<RowKey, StoredRow>> ReadAsync(Session session, ProtectedType type, RowKey[] keys)
-    {
-        IKey key = keys[0].Key;
-        int[] keyColumns = [.. key.Properties.Select(type.IndexOf)];
-        (int columns, int fields) = (type.Columns.Length, type.Columns.Length + type.Embedded.Length);
-        List<object?[]> found = await session.ToListAsync(Select(
-            session.Db,
-            OfExactType(session.Db, type.Entity, keys),
-            row => [.. type.Columns.Select(column => column.Read(row)), .. type.Embedded.Select(field => field.Read(row)), .. Outcomes(type, row)])).ConfigureAwait(false);
-        return found.ToDictionary(
-            values => new RowKey(key, [.. keyColumns.Select(column => values[column])]),
-            values => new StoredRow(values[..columns], [.. type.Embedded.Select((field, i) => field.Text(values[columns + i]))], Holds(values, fields)));
-    }
+    public static Task<Dictionary<RowKey, StoredRow>> ReadAsync(Session session, ProtectedType type, RowKey[] keys) =>
+        ReadAsync(session, type, WithKeys(session.Db, type.Entity, keys));
 
-    /// <summary>As <see cref="ReadAsync"/>, with only the outcome of each rule.</summary>
+    public static Task<Dictionary<RowKey, StoredRow>> ReadChildrenAsync(Session session, ProtectedType type, IForeignKey key, RowKey[] parents) =>
+        ReadAsync(session, type, Matching(session.Db, type.Entity, key.Properties, parents));
+
+    /// <summary>Only the outcome of each rule, on the rows of exactly this type.</summary>
     public static async Task<Dictionary<RowKey, bool[]>> JudgeAsync(Session session, ProtectedType type, RowKey[] keys)
     {
         IKey key = keys[0].Key;
         List<object?[]> found = await session.ToListAsync(Select(
-            session.Db, OfExactType(session.Db, type.Entity, keys), row => [.. key.Properties.Select(part => Column.Read(row, part)), .. Outcomes(type, row)])).ConfigureAwait(false);
+            session.Db, OfExactType(type.Entity, WithKeys(session.Db, type.Entity, keys)),
+            row => [.. key.Properties.Select(part => Column.Read(row, part)), .. Outcomes(type, row)])).ConfigureAwait(false);
         return found.ToDictionary(values => new RowKey(key, values[..key.Properties.Count]), values => Holds(values, key.Properties.Count));
     }
 
@@ -56,13 +49,7 @@ internal static class StoredRows
     }
 
     /// <summary>A composite key matches part by part, which may fetch more rows than were asked for. Callers look theirs up.</summary>
-    public static Expression WithKeys(DbContext db, IEntityType entity, RowKey[] keys) => RuleMarkers.Where(All(db, entity), row => keys[0].Key.Properties.Select(Expression (part, i) =>
-    {
-        Array values = ActorParameters.ToArray(keys.Select(key => key.Values[i]).Distinct(), part.ClrType);
-        object box = Activator.CreateInstance(typeof(StrongBox<>).MakeGenericType(values.GetType()), [values])!;
-        Expression list = Call(typeof(EF), nameof(EF.Parameter), [values.GetType()], Field(Constant(box), nameof(StrongBox<>.Value)));
-        return Call(typeof(Enumerable), nameof(Enumerable.Contains), [part.ClrType], list, Column.Read(row, part));
-    }).Aggregate(AndAlso));
+    public static Expression WithKeys(DbContext db, IEntityType entity, RowKey[] keys) => Matching(db, entity, keys[0].Key.Properties, keys);
 
     public static IQueryable<object?[]> Select(DbContext db, Expression rows, Func<Expression, IEnumerable<Expression>> columns)
     {
@@ -79,8 +66,33 @@ internal static class StoredRows
     public static Expression AreEqual(Expression left, Expression right) =>
         Call(typeof(object), nameof(Equals), null, Convert(left, typeof(object)), Convert(right, typeof(object)));
 
-    private static Expression OfExactType(DbContext db, IEntityType entity, RowKey[] keys) =>
-        entity.GetDirectlyDerivedTypes().Aggregate(WithKeys(db, entity, keys), (rows, below) => RuleMarkers.Where(rows, row => Not(TypeIs(row, below.ClrType))));
+    private static async Task<Dictionary<RowKey, StoredRow>> ReadAsync(Session session, ProtectedType type, Expression rows)
+    {
+        IKey key = type.Entity.FindPrimaryKey()!;
+        int[] keyColumns = [.. key.Properties.Select(type.IndexOf)];
+        (int columns, int fields) = (type.Columns.Length, type.Columns.Length + type.Embedded.Length);
+        List<object?[]> found = await session.ToListAsync(Select(
+            session.Db,
+            OfExactType(type.Entity, rows),
+            row => [.. type.Columns.Select(column => column.Read(row)), .. type.Embedded.Select(field => field.Read(row)), .. Outcomes(type, row)])).ConfigureAwait(false);
+        return found.ToDictionary(
+            values => new RowKey(key, [.. keyColumns.Select(column => values[column])]),
+            values => new StoredRow(values[..columns], [.. type.Embedded.Select((field, i) => field.Text(values[columns + i]))], Holds(values, fields)));
+    }
+
+    private static Expression Matching(DbContext db, IEntityType entity, IReadOnlyList<IProperty> parts, RowKey[] keys) => RuleMarkers.Where(All(db, entity), row => parts.Select(Expression (part, i) =>
+    {
+        Array values = ActorParameters.ToArray(keys.Select(key => key.Values[i]).Distinct(), part.ClrType);
+        object box = Activator.CreateInstance(typeof(StrongBox<>).MakeGenericType(values.GetType()), [values])!;
+
+        // As one parameter, the SQL does not vary with the number of keys. But SQLite takes that as JSON, in which a time of day is spelt differently from the column's.
+        Expression list = Field(Constant(box), nameof(StrongBox<>.Value));
+        list = part.ClrType.OrNull() == typeof(TimeOnly?) || part.ClrType.OrNull() == typeof(TimeSpan?) ? list : Call(typeof(EF), nameof(EF.Parameter), [values.GetType()], list);
+        return Call(typeof(Enumerable), nameof(Enumerable.Contains), [part.ClrType], list, Column.Read(row, part));
+    }).Aggregate(AndAlso));
+
+    private static Expression OfExactType(IEntityType entity, Expression all) =>
+        entity.GetDirectlyDerivedTypes().Aggregate(all, (rows, below) => RuleMarkers.Where(rows, row => Not(TypeIs(row, below.ClrType))));
 
     private static IEnumerable<Expression> Outcomes(ProtectedType type, Expression row) => type.Rules.Rules.Select((_, rule) => Outcome(row, type.Entity, rule));
 

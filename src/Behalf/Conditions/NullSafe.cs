@@ -44,6 +44,10 @@ internal static class NullSafe
         ExpressionType.AndAlso or ExpressionType.OrElse => MakeBinary(node.NodeType, IsTrue(node.Left, actor), IsTrue(node.Right, actor)),
         ExpressionType.Coalesce => Coalesce(Lift(node.Left, actor), Lift(node.Right, actor)),
         ExpressionType.ArrayIndex => UnlessNull([node.Left, node.Right], actor, values => ArrayIndex(values[0], values[1])),
+
+        // A database compares values, also those of a class that has no operator.
+        ExpressionType.Equal when node.Method is null && !node.Left.Type.IsValueType && !node.Right.Type.IsValueType =>
+            Call(typeof(object), nameof(Equals), null, Lift(node.Left, actor).To(typeof(object)), Lift(node.Right, actor).To(typeof(object))),
         _ => MakeBinary(node.NodeType, Lift(node.Left, actor), Lift(node.Right, actor), liftToNull: false, node.Method),
     };
 

@@ -14,7 +14,7 @@ internal sealed class ObjectCheck(TypeRules type, PolicySet host, bool stamped) 
 
     protected override Expression? Bind(Expression part) => NeedsDatabase(part) ? null : part.Rewrite(node =>
         _declaredRows.Contains(node) ? Row.To(node.Type)
-        : StampOn(node) is { } stamp ? Condition(NullSafe.IsNull(Actor), Default(node.Type), Invoke(Constant(stamp), Actor).To(node.Type))
+        : StampOn(node)?.FromActor is { } stamp ? Condition(NullSafe.IsNull(Actor), Default(node.Type), Invoke(Constant(stamp), Actor).To(node.Type))
         : null);
 
     protected override Expression Follow(Condition.Follows follows, bool unknown)
@@ -23,8 +23,8 @@ internal sealed class ObjectCheck(TypeRules type, PolicySet host, bool stamped) 
         return Bind(follows.Parent) is { } parent ? Coalesce(Invoke(Constant(allows), Actor, parent), Constant(unknown)) : Constant(unknown);
     }
 
-    private Func<IActor, object?>? StampOn(Expression node) => stamped && node is MemberExpression && _declaredRows.Overlaps(node.Nodes())
-        ? Array.Find(type.Stamps, stamp => stamp.Field == FieldPath.Of(node))?.FromActor
+    private Stamp? StampOn(Expression node) => stamped && node is MemberExpression && _declaredRows.Overlaps(node.Nodes())
+        ? Array.Find(type.Stamps, stamp => stamp.Field == FieldPath.Of(node))
         : null;
 
     private bool? ParentAllows(Access access, IActor? actor, object? parent)
@@ -35,5 +35,5 @@ internal sealed class ObjectCheck(TypeRules type, PolicySet host, bool stamped) 
     }
 
     private bool NeedsDatabase(Expression test) => test.Nodes().Exists(node =>
-        RuleParser.IsDatabaseOnly(node) || (node is MemberExpression { Expression: not null } member && host.Relations.IsRelation(member)));
+        RuleParser.IsDatabaseOnly(node) || StampOn(node) is { FromActor: null } || (node is MemberExpression { Expression: not null } member && host.Relations.IsRelation(member)));
 }

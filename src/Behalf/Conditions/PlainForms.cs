@@ -14,7 +14,10 @@ internal static class PlainForms
         MethodCallExpression { Method.Name: "Contains", Object: { } list, Arguments: [var item] }
             when list.Type != typeof(string) && list.Type.IsAssignableTo(typeof(IEnumerable<>).MakeGenericType(item.Type)) =>
             Linq(nameof(Enumerable.Contains), [item.Type], Of(list), Of(item)),
-        MethodCallExpression { Method.Name: "Equals", Object: { } left, Arguments: [var right] } when left.Type == right.Type => Equal(Of(left), Of(right)),
+        MethodCallExpression { Method.Name: "Equals", Object: { } left, Arguments: [var right] } when AreComparable(left, Uncast(right)) =>
+            Equal(Of(left), Of(Uncast(right))),
+        MethodCallExpression { Method.Name: "StartsWith" or "EndsWith", Object: { } text, Arguments: [var letter] } call when letter.Type == typeof(char) && text.Type == typeof(string) =>
+            Call(Of(text), call.Method.Name, null, letter is ConstantExpression { Value: char fixedLetter } ? Constant(fixedLetter.ToString()) : Call(letter, nameof(ToString), null)),
         MethodCallExpression { Method.Name: "Equals", Object: null, Arguments: [var left, var right] } when left.Type == typeof(string) => Equal(Of(left), Of(right)),
         MethodCallExpression { Method.Name: "Any", Arguments: [var source, ..] } any when Step(source, nameof(Enumerable.Where)) is var (items, filter) => Of(Any(
             items,
@@ -23,11 +26,19 @@ internal static class PlainForms
         _ => null,
     });
 
-    /// <summary><c>items.Select(i => i.Id).Contains(x)</c> as <c>items.Any(i => i.Id == x)</c>.</summary>
-    public static Expression? ContainsAsAny(Expression node) =>
-        node is MethodCallExpression { Method.Name: "Contains", Arguments: [var source, var value] } && Step(source, nameof(Enumerable.Select)) is var (items, selector)
-            ? Of(Any(items, selector.Parameters[0], Equal(selector.Body, value)))
+    /// <summary><c>items.Select(i => i.Id).Contains(x)</c> as <c>items.Any(i => i.Id == x)</c>, and likewise for a list that another row may hold.</summary>
+    public static Expression? ContainsAsAny(Expression node)
+    {
+        if (node is not MethodCallExpression { Method.Name: "Contains", Object: null, Arguments: [var source, var value] } || !AreComparable(value, value))
+        {
+            return null;
+        }
+
+        ParameterExpression item = Parameter(value.Type, "item");
+        return Step(source, nameof(Enumerable.Select)) is var (items, selector) ? Of(Any(items, selector.Parameters[0], Equal(selector.Body, value)))
+            : FieldPath.Of(source)?.Contains('.', StringComparison.Ordinal) == true ? Any(source, item, Equal(item, value))
             : null;
+    }
 
     /// <summary><c>list.Any(x => x.IsAdmin &amp;&amp; x.Id == row.Id)</c> as a Contains on a list that the app computes, where one equality joins the two.</summary>
     public static Expression? AnyAsContains(Expression list, LambdaExpression test, Func<Expression, bool> readsRow)
@@ -53,6 +64,12 @@ internal static class PlainForms
             ? null
             : Linq(nameof(Enumerable.Contains), [ofRow.Type], Linq(nameof(Enumerable.Select), [item.Type, ofItem.Type], kept, Lambda(ofItem, item)), ofRow);
     }
+
+    private static Expression Uncast(Expression value) => value is UnaryExpression { NodeType: ExpressionType.Convert } cast && cast.Type == typeof(object) ? cast.Operand : value;
+
+    /// <summary>Whether an expression can say == of the two, which it cannot of a struct without the operator.</summary>
+    private static bool AreComparable(Expression left, Expression right) => left.Type == right.Type
+        && (Nullable.GetUnderlyingType(left.Type) ?? left.Type) is var type && (!type.IsValueType || type.IsPrimitive || type.IsEnum || type.GetMethod("op_Equality", [type, type]) is not null);
 
     private static IEnumerable<Expression> Conjuncts(Expression test) =>
         test is BinaryExpression { NodeType: ExpressionType.AndAlso } both ? Conjuncts(both.Left).Concat(Conjuncts(both.Right)) : [test];

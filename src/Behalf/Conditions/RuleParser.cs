@@ -1,4 +1,5 @@
 using System.Linq.Expressions;
+using System.Reflection;
 using static System.Linq.Expressions.Expression;
 
 namespace Behalf;
@@ -47,7 +48,8 @@ internal sealed class RuleParser
             new Condition.Either(Parse(either.Left, against), ParseAfter(either.Left, false, either.Right, against)),
         UnaryExpression { NodeType: ExpressionType.Not } negation => new Condition.Not(Parse(negation.Operand, !against)),
         _ when !ReadsRow(node) => ForAnonymous(node, against, new Condition.Gate(Value(Condition(node, Constant(true, typeof(bool?)), Default(typeof(bool?)))))),
-        BinaryExpression { NodeType: ExpressionType.NotEqual } differs => new Condition.Not(Parse(Equal(differs.Left, differs.Right), !against)),
+        BinaryExpression { NodeType: ExpressionType.NotEqual } differs => new Condition.Not(
+            Parse(Equal(differs.Left, differs.Right, liftToNull: false, EqualityBeside(differs.Method)), !against)),
         ConditionalExpression choice => Parse(OrElse(AndAlso(choice.Test, choice.IfTrue), AndAlso(Not(choice.Test), choice.IfFalse)), against),
         MethodCallExpression { Method.Name: "Any" or "All" } call when call.Method.DeclaringType == typeof(Enumerable) => Quantifier(call, against),
         MethodCallExpression { Arguments: [var items, _] } when ReadsRow(items) && PlainForms.ContainsAsAny(node) is { } any => Parse(any, against),
@@ -147,6 +149,9 @@ internal sealed class RuleParser
         MethodCallExpression call => call.Arguments.Append(call.Object).Any(operand => Is(part, operand)),
         _ => false,
     };
+
+    private static MethodInfo? EqualityBeside(MethodInfo? inequality) =>
+        inequality?.DeclaringType!.GetMethod("op_Equality", [.. inequality.GetParameters().Select(parameter => parameter.ParameterType)]);
 
     private static bool Is(Expression part, Expression? operand) => operand == part || (operand is UnaryExpression cast && Is(part, cast.Operand));
 

@@ -14,7 +14,22 @@ public sealed class InlinePolicy<TRow> : Policy<Member, TRow>
 
     public Rule Deny(Expression<Func<Member, TRow, bool>> test) => Deny(Access.All, test);
 
-    public FieldRules<Member, TRow> On(Expression<Func<TRow, object?>> field) => Field(field);
+    public Rule Allow(Access access, Expression<Func<Member, TRow, bool>> test) => base.Allow(access, test);
+
+    public Rule Deny(Access access, Expression<Func<Member, TRow, bool>> test) => base.Deny(access, test);
+
+    public void Follow<TParent>(Expression<Func<TRow, TParent?>> parent)
+        where TParent : class => base.Follow(parent);
+
+    public new FieldRules<Member, TRow> Field(Expression<Func<TRow, object?>> field) => base.Field(field);
+
+    public new HistoryRules<TRow> KeepHistory() => base.KeepHistory();
+
+    public new void StampOnCreate<TValue>(Expression<Func<TRow, TValue>> field) => base.StampOnCreate(field);
+
+    public new void StampOnCreate<TValue>(Expression<Func<TRow, TValue>> field, Func<Member, TValue> value) => base.StampOnCreate(field, value);
+
+    public new void StampOnSave<TValue>(Expression<Func<TRow, TValue>> field, Func<Member, TValue> value) => base.StampOnSave(field, value);
 }
 
 public static class InlinePolicyExtensions

@@ -13,7 +13,7 @@ public abstract class PinnedSaveTests(bool postgres) : ShopTest(postgres, option
     {
         using IDisposable scope = Current.As(Member.A);
         Order order = Db.Orders.Find(101)!;
-        foreach (Action change in new Action[] { () => order.Title = "renamed", () => Db.Add(new Order { OwnerId = 1 }), () => Db.Remove(order) })
+        foreach (Action change in new Action[] { () => order.Title = "renamed", () => Db.Add(new Order { OwnerId = 1 }), () => order.Stage = Stage.Closed })
         {
             int history = HistoryCount();
             change();

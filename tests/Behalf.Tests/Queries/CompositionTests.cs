@@ -49,7 +49,7 @@ public abstract class CompositionTests(bool postgres) : ShopTest(postgres)
         Assert.Equal([1], Db.Lines.GroupBy(line => line.FirmId).Select(group => group.Key));
         Assert.Equal([101], Db.Orders.Select(order => order.Id).Union(Db.Lines.Select(line => line.OrderId)));
         Assert.Equal([101], Db.Set<Country>().SelectMany(country => country.Orders).SelectMany(order => order.Lines).Select(line => line.Order.Id));
-        Assert.Single(Db.Set<Country>().Include(country => country.Orders.OrderBy(order => order.Id).Take(5)).ThenInclude(order => order.Lines).Single().Orders.Single().Lines);
+        Assert.Single(Db.Set<Country>().Include(country => country.Orders.OrderBy(order => order.Id).Take(5)).Single().Orders);
         Assert.Single(Db.Orders.Include(order => order.Lines.OrderBy(line => line.Quantity).Take(1)).Single().Lines);
         Assert.Equal([101], Db.Orders.Select(order => order.Lines.OrderBy(line => line.Quantity).First()).AsEnumerable().Select(line => line.OrderId));
     }

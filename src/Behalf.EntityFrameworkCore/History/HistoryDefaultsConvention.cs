@@ -1,0 +1,38 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.EntityFrameworkCore.Metadata.Builders;
+using Microsoft.EntityFrameworkCore.Metadata.Conventions;
+
+namespace Behalf;
+
+/// <summary>The history table is a stored format, which the app's defaults for its own types must not cut short, convert or number differently.</summary>
+internal sealed class HistoryDefaultsConvention : IModelFinalizingConvention
+{
+    public void ProcessModelFinalizing(IConventionModelBuilder modelBuilder, IConventionContext<IConventionModelBuilder> context)
+    {
+        if (modelBuilder.Metadata.FindEntityType(typeof(HistoryRecord)) is not IMutableEntityType history)
+        {
+            return;
+        }
+
+        history.SetChangeTrackingStrategy(ChangeTrackingStrategy.Snapshot);
+        foreach (IMutableProperty property in history.GetProperties())
+        {
+            property.SetMaxLength(null);
+            property.SetIsUnicode(null);
+            property.SetIsFixedLength(null);
+            property.SetColumnType(null);
+            property.SetCollation(null);
+            property.SetProviderClrType(null);
+            property.SetValueConverter((Type?)null);
+        }
+
+        // With HiLo, ids would not rise with time across processes.
+        foreach (IAnnotation strategy in history.Model.GetAnnotations().Where(annotation => annotation.Value is Enum value && value.ToString() == "SequenceHiLo"))
+        {
+            Type strategies = strategy.Value!.GetType();
+            history.GetProperty(nameof(HistoryRecord.Id)).SetAnnotation(strategy.Name, Enum.Parse(strategies, Enum.GetNames(strategies).First(name => name is "IdentityByDefaultColumn" or "IdentityColumn")));
+        }
+    }
+}
