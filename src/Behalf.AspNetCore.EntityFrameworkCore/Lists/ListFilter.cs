@@ -1,4 +1,6 @@
 using System.Linq.Expressions;
+using System.Reflection;
+using Microsoft.EntityFrameworkCore.Metadata;
 using static System.Linq.Expressions.Expression;
 
 namespace Behalf;
@@ -15,30 +17,34 @@ internal enum FilterKind
 /// <summary>One parameter of the query string. A row passes if any of the fields matches.</summary>
 internal sealed record ListFilter(string Name, FilterKind Kind, ListField[] Fields)
 {
+    private static readonly MethodInfo ListContains = new Func<IEnumerable<int>, int, bool>(Enumerable.Contains).Method.GetGenericMethodDefinition();
+    private static readonly MethodInfo TextContains = typeof(string).GetMethod(nameof(string.Contains), [typeof(string)])!;
+    private static readonly MethodInfo TextCompare = typeof(string).GetMethod(nameof(string.Compare), [typeof(string), typeof(string)])!;
+    private static readonly MethodInfo ToLower = typeof(string).GetMethod(nameof(string.ToLower), [])!;
+
     public Type ValueType => TextValues.Plain(Fields[0].Value.Type);
 
     /// <summary>The test of one field.</summary>
-    /// <param name="field">The field's value in the row.</param>
-    /// <param name="values">What was asked for.</param>
-    /// <param name="isDay">Whether it was a date without a time.</param>
-    public Expression Test(Expression field, object[] values, bool isDay) => Kind switch
+    public Expression Test(Expression field, IProperty? column, object[] values, bool isDay) => Kind switch
     {
-        FilterKind.AnyOf =>
-            Call(typeof(Enumerable), nameof(Enumerable.Contains), [field.Type], Sql.Value(ArrayOf(field.Type, values), field.Type.MakeArrayType()), field),
+        FilterKind.AnyOf or FilterKind.Equal when TextMoments.AreIn(column) =>
+            values.Select(value => Compare(ExpressionType.Equal, field, column, value)).Aggregate(OrElse),
+        FilterKind.AnyOf => Call(ListContains.MakeGenericMethod(field.Type), Sql.Value(ArrayOf(field.Type, values), field.Type.MakeArrayType()), field),
 
         // The database folds the case of both sides, because SQLite folds only ASCII and the two must agree.
-        FilterKind.Contains => Call(Lower(field), nameof(string.Contains), null, Lower(Sql.ValueInDatabase((string)values[0]))),
-        FilterKind.From => Compare(ExpressionType.GreaterThanOrEqual, field, values[0]),
-        FilterKind.To when isDay && NextDay(values[0]) is { } next => Compare(ExpressionType.LessThan, field, next),
-        FilterKind.To => Compare(ExpressionType.LessThanOrEqual, field, values[0]),
+        FilterKind.Contains => Call(Call(field, ToLower), TextContains, Call(Sql.ValueInDatabase((string)values[0]), ToLower)),
+        FilterKind.From => Compare(ExpressionType.GreaterThanOrEqual, field, column, values[0]),
+        FilterKind.To when isDay && NextDay(values[0]) is { } next => Compare(ExpressionType.LessThan, field, column, next),
+        FilterKind.To => Compare(ExpressionType.LessThanOrEqual, field, column, values[0]),
         _ => Sql.Equal(field, values[0]),
     };
 
-    private static MethodCallExpression Lower(Expression text) => Call(text, nameof(string.ToLower), null);
-
-    private static BinaryExpression Compare(ExpressionType test, Expression field, object value) =>
-        value is string ? MakeBinary(test, Call(typeof(string), nameof(string.Compare), null, field, Sql.Value(value, field.Type)), Constant(0))
-        : MakeBinary(test, field, Sql.Value(value, field.Type));
+    private static BinaryExpression Compare(ExpressionType test, Expression field, IProperty? column, object value) => value switch
+    {
+        string => MakeBinary(test, Call(TextCompare, field, Sql.Value(value, field.Type)), Constant(0)),
+        DateTimeOffset moment when TextMoments.AreIn(column) => MakeBinary(test, TextMoments.Ticks(field), TextMoments.Ticks(moment)),
+        _ => MakeBinary(test, field, Sql.Value(value, field.Type)),
+    };
 
     private static object? NextDay(object value) => value switch
     {

@@ -1,4 +1,5 @@
 using System.Linq.Expressions;
+using System.Runtime.CompilerServices;
 using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf;
@@ -7,6 +8,8 @@ namespace Behalf;
 internal sealed class ListOrder<TRow>(ListPlan<TRow> plan, IEntityType entity, QueryValues query, ReadableRows<TRow> readable)
     where TRow : class
 {
+    private static readonly ConditionalWeakTable<IEntityType, LambdaExpression[]> Keys = [];
+
     private bool _begun;
 
     public IQueryable<TRow> Apply(IQueryable<TRow> rows)
@@ -17,12 +20,19 @@ internal sealed class ListOrder<TRow>(ListPlan<TRow> plan, IEntityType entity, Q
             (rows, _begun) = (byDefault, true);
         }
 
-        foreach (string term in terms.DistinctBy(NameIn, StringComparer.OrdinalIgnoreCase))
+        rows = terms.Length == 0 ? rows : terms.DistinctBy(NameIn, StringComparer.OrdinalIgnoreCase).Aggregate(rows, By);
+        foreach (LambdaExpression part in Keys.GetOrAdd(entity, KeyOf))
         {
-            rows = By(rows, term);
+            rows = Then(rows, part, descending: false);
         }
 
-        return (entity.FindPrimaryKey()?.Properties ?? []).Aggregate(rows, (sorted, part) => Then(sorted, Column.Read(plan.Row, part), descending: false));
+        return rows;
+    }
+
+    private static LambdaExpression[] KeyOf(IEntityType entity)
+    {
+        ParameterExpression row = Expression.Parameter(typeof(TRow), "row");
+        return [.. (entity.FindPrimaryKey()?.Properties ?? []).Select(part => Expression.Lambda(Column.Read(row, part), row))];
     }
 
     private static string NameIn(string term) => TextValues.Tidy(term[0] is '-' or '+' ? term[1..] : term);
@@ -37,19 +47,21 @@ internal sealed class ListOrder<TRow>(ListPlan<TRow> plan, IEntityType entity, Q
             return rows;
         }
 
-        field.EnsureComparable(entity);
+        Expression value = TextMoments.AreIn(field.ColumnIn(entity)) ? TextMoments.Ticks(field.Value) : field.Value;
         if (test == ReadableRows<TRow>.All)
         {
-            return Then(rows, field.Value, term[0] == '-');
+            return Then(rows, value, term[0] == '-');
         }
 
         // Rows on which the field is hidden come last, in an order that does not depend on it.
-        Type nullable = field.Value.Type.OrNull();
+        Type nullable = value.Type.OrNull();
         rows = Then(rows, Expression.Condition(test, Expression.Constant(0), Expression.Constant(1)), descending: false);
-        return Then(rows, Expression.Condition(test, field.Value.To(nullable), Expression.Constant(null, nullable)), term[0] == '-');
+        return Then(rows, Expression.Condition(test, value.To(nullable), Expression.Constant(null, nullable)), term[0] == '-');
     }
 
-    private IQueryable<TRow> Then(IQueryable<TRow> rows, Expression key, bool descending)
+    private IQueryable<TRow> Then(IQueryable<TRow> rows, Expression key, bool descending) => Then(rows, Expression.Lambda(key, plan.Row), descending);
+
+    private IQueryable<TRow> Then(IQueryable<TRow> rows, LambdaExpression key, bool descending)
     {
         string method = (_begun, descending) switch
         {
@@ -59,7 +71,6 @@ internal sealed class ListOrder<TRow>(ListPlan<TRow> plan, IEntityType entity, Q
             (true, true) => nameof(Queryable.ThenByDescending),
         };
         _begun = true;
-        return rows.Provider.CreateQuery<TRow>(Expression.Call(
-            SortMethods.For(method, typeof(TRow), key.Type), rows.Expression, Expression.Quote(Expression.Lambda(key, plan.Row))));
+        return rows.Provider.CreateQuery<TRow>(Expression.Call(SortMethods.For(method, typeof(TRow), key.ReturnType), rows.Expression, Expression.Quote(key)));
     }
 }

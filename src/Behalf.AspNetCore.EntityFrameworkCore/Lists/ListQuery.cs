@@ -50,20 +50,31 @@ internal sealed class ListQuery<TRow>(ControllerBase controller, ListPlan<TRow> 
             return rows;
         }
 
-        (ListField Field, Expression? Readable)[] fields =
-            [.. filter.Fields.Select(field => (field, _readable.For(field))).Where(field => field.Item2 is not null)];
-        if (fields.Length == 0)
+        Expression?[] readable = Array.ConvertAll(filter.Fields, _readable.For);
+        if (Array.TrueForAll(readable, test => test is null))
         {
             _query.Refuse(filter.Name, Unreadable);
             return rows;
         }
 
-        filter.Fields[0].EnsureComparable(_entity);
         IProperty? column = filter.Fields[0].ColumnIn(_entity);
-        object[] values = [.. _query.Parse(filter.Name, texts, filter.ValueType, many).Select(value => StoredValues.Fit(value, column))];
-        bool isDay = texts[0].Length == "2026-01-31".Length;
-        return values.Length == 0 ? rows
-            : Where(rows, fields.Select(field => Both(field.Readable!, filter.Test(field.Field.Value, values, isDay))).Aggregate(Expression.OrElse));
+        object[] values = _query.Parse(filter.Name, texts, filter.ValueType, many);
+        for (int i = 0; i < values.Length; i++)
+        {
+            values[i] = StoredValues.Fit(values[i], column);
+        }
+
+        Expression? any = null;
+        for (int i = 0; i < readable.Length && values.Length > 0; i++)
+        {
+            if (readable[i] is { } shown)
+            {
+                Expression test = Both(shown, filter.Test(filter.Fields[i].Value, column, values, isDay: texts[0].Length == "2026-01-31".Length));
+                any = any is null ? test : Expression.OrElse(any, test);
+            }
+        }
+
+        return any is null ? rows : Where(rows, any);
     }
 
     private IQueryable<TRow> Scope(IQueryable<TRow> rows, string name)

@@ -10,12 +10,14 @@ internal sealed class QueryValues(ControllerBase controller)
     public const int MaxValues = 100;
     public const int MaxLength = 500;
 
+    private readonly KeyValuePair<string, StringValues>[] _sent = [.. controller.Request.Query];
+
     public void Refuse(string name, string problem) => controller.ModelState.TryAddModelError(name, $"{name} {problem}.");
 
     public string[] Texts(string name, bool splitAtCommas)
     {
         StringValues sent = default;
-        foreach ((string key, StringValues values) in controller.Request.Query)
+        foreach ((string key, StringValues values) in _sent)
         {
             sent = TextValues.Tidy(key).Equals(name, StringComparison.OrdinalIgnoreCase) ? StringValues.Concat(sent, values) : sent;
         }
@@ -25,8 +27,9 @@ internal sealed class QueryValues(ControllerBase controller)
             return [];
         }
 
-        string[] texts =
-            [.. sent.SelectMany(text => splitAtCommas ? text!.Split(',') : [text!]).Select(TextValues.Tidy).Where(text => text.Length > 0).Distinct()];
+        string[] texts = sent is [{ } only] && !splitAtCommas && TextValues.Tidy(only) is [_, ..] tidy
+            ? [tidy]
+            : [.. sent.SelectMany(text => splitAtCommas ? text!.Split(',') : [text!]).Select(TextValues.Tidy).Where(text => text.Length > 0).Distinct()];
         string? problem = texts.Length > MaxValues ? $"may have at most {MaxValues} values"
             : texts.Any(text => text.Length > MaxLength) ? $"may be at most {MaxLength} characters long"
             : texts.Any(text => text.Contains('\0', StringComparison.Ordinal)) ? "cannot hold a null character"
@@ -42,6 +45,11 @@ internal sealed class QueryValues(ControllerBase controller)
     /// <summary>The values, or none if any is malformed.</summary>
     public object[] Parse(string name, string[] texts, Type type, bool many)
     {
+        if (texts is [var only] && TextValues.Parse(type, only, CultureInfo.InvariantCulture) is { } value)
+        {
+            return [value];
+        }
+
         object?[] values = [.. texts.Select(text => TextValues.Parse(type, text, CultureInfo.InvariantCulture)).Distinct()];
 
         // A ticked checkbox comes with the hidden "false" that stands for an unticked one.

@@ -9,7 +9,7 @@ internal sealed class ReadableRows<TRow>(FieldVisibility visibility, ParameterEx
     public static readonly Expression All = Expression.Constant(true);
 
     /// <summary>A test of the row, or <see cref="All"/>, or null if there is no such row.</summary>
-    public Expression? For(ListField field) => For(field.Reads, [row]);
+    public Expression? For(ListField field) => visibility.Fields.Length == 0 ? All : For(field.Reads, [row]);
 
     /// <summary>The same for the operators that a scope or a default sort has put after a query.</summary>
     public Expression? For(IQueryable<TRow> before, IQueryable<TRow> after)
@@ -41,7 +41,7 @@ internal sealed class ReadableRows<TRow>(FieldVisibility visibility, ParameterEx
         Expression test = All;
         foreach ((Expression owner, string path) in reads)
         {
-            HiddenField[] binding = [.. visibility.Over(owner.Type, path).Where(field => field.Gate() != true)];
+            HiddenField[] binding = Array.FindAll(visibility.Over(owner.Type, path), field => field.Gate() != true);
             if (binding.Length == 0)
             {
                 continue;

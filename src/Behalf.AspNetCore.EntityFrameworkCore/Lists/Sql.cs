@@ -1,4 +1,6 @@
+using System.Collections.Concurrent;
 using System.Linq.Expressions;
+using System.Reflection;
 using System.Runtime.CompilerServices;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
@@ -8,11 +10,15 @@ namespace Behalf;
 /// <summary>Builds the parts of a query so that values become parameters, and EF Core compiles each shape once.</summary>
 internal static class Sql
 {
-    public static Expression Value(object value, Type type) =>
-        Expression.Convert(Expression.Field(Expression.Constant(new StrongBox<object>(value)), nameof(StrongBox<>.Value)), type);
+    private static readonly ConcurrentDictionary<Type, Func<object, Expression>> Boxes = new();
+
+    /// <summary>A field of exactly this type, which EF Core reads directly. To get past a cast, it would compile a lambda on every run.</summary>
+    public static Expression Value(object value, Type type) => Boxes.GetOrAdd(type, static boxed =>
+        typeof(Sql).GetMethod(nameof(Box), BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(boxed).CreateDelegate<Func<object, Expression>>())(value);
 
     /// <summary>A parameter on which calls are left for the database to make.</summary>
-    public static Expression ValueInDatabase(string text) => Expression.Call(typeof(EF), nameof(EF.Parameter), [typeof(string)], Value(text, typeof(string)));
+    public static Expression ValueInDatabase<T>(T value)
+        where T : notnull => Expression.Call(new Func<T, T>(EF.Parameter).Method, Value(value, typeof(T)));
 
     // A key type of the app's own need not have an == operator.
     public static Expression Equal(Expression field, object value) =>
@@ -25,4 +31,6 @@ internal static class Sql
         ParameterExpression row = Expression.Parameter(typeof(TRow), "row");
         return rows.Where(Expression.Lambda<Func<TRow, bool>>(Equal(Column.Read(row, property), value), row));
     }
+
+    private static MemberExpression Box<T>(object value) => Expression.Field(Expression.Constant(new StrongBox<T>((T)value)), nameof(StrongBox<>.Value));
 }

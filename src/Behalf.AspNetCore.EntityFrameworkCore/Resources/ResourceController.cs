@@ -47,7 +47,7 @@ public abstract class ResourceController<TRow, TKey>(DbContext db) : ResourceCon
 
     /// <summary>Answers with the form for a new row.</summary>
     [HttpGet("new")]
-    public virtual async Task<IActionResult> New() => await IsReachableAsync() ? Respond(await NewRowAsync()) : NotFound();
+    public virtual async Task<IActionResult> New() => await IsReachableAsync() ? ShowNew(await NewRowAsync()) : NotFound();
 
     /// <summary>Creates a row from the permitted values.</summary>
     [HttpPost]

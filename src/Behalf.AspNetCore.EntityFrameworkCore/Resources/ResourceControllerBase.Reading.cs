@@ -56,6 +56,9 @@ public abstract partial class ResourceControllerBase<TRow>
         return row;
     }
 
+    /// <summary>Answers with a row that is not saved. It gets its stamps first, so that its field rules say what they will say on saving.</summary>
+    private protected IActionResult ShowNew(TRow row) => Respond(HttpContext.RequestServices.GetRequiredService<RowDecisions>().Stamped(row));
+
     private protected async Task<IActionResult> ShowAsync(TRow? row, Access access)
     {
         if (row is null)

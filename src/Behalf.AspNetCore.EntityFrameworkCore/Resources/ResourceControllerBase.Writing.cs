@@ -107,7 +107,7 @@ public abstract partial class ResourceControllerBase<TRow>
         }
 
         HttpContext.Features.Set(outcome);
-        return Respond(row);
+        return change.Access == Access.Create ? ShowNew(row) : Respond(row);
     }
 
     // Changes to an untracked row would be dropped in silence.

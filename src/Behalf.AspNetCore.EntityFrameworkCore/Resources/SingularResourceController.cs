@@ -53,6 +53,6 @@ public abstract class SingularResourceController<TRow>(DbContext db) : ResourceC
 
     private async Task<IActionResult> ShowOrBuildAsync(Access access) => await RowAsync() is { } row ? await ShowAsync(row, access)
         : !await IsReachableAsync() ? NotFound()
-        : access == Access.Update ? Respond(await NewRowAsync())
-        : await BlankRowAsync() is var blank && MayCreate(blank) ? Respond(blank) : NotFound();
+        : access == Access.Update ? ShowNew(await NewRowAsync())
+        : await BlankRowAsync() is var blank && MayCreate(blank) ? ShowNew(blank) : NotFound();
 }

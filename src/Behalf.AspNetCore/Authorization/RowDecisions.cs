@@ -1,5 +1,3 @@
-using System.Reflection;
-using System.Runtime.CompilerServices;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -63,15 +61,17 @@ internal sealed class RowDecisions(IPolicies policies, PolicySet rules, ActorTel
         : throw new InvalidOperationException($"A type stands for a new row, on which only create can be judged. To judge {access}, name a {type.Name}.");
 
     /// <summary>A new row with the actor's stamps, as a save would judge it.</summary>
-    public object Blank(Type type)
+    public object Blank(Type type) => Stamped(MemberPath.Blank(type));
+
+    /// <summary>Gives a new row the actor's stamps, which its field rules may read.</summary>
+    public TRow Stamped<TRow>(TRow row)
+        where TRow : class
     {
-        object row = type.GetConstructor(BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance, Type.EmptyTypes)?.Invoke(null)
-            ?? RuntimeHelpers.GetUninitializedObject(type);
-        foreach (Stamp stamp in rules.Find(type)?.Stamps ?? [])
+        foreach (Stamp stamp in rules.Find(row.GetType())?.Stamps ?? [])
         {
-            if (stamp.FromActor is not null && Current.Capture().Actor is { } actor && type.GetProperty(stamp.Field) is { } property)
+            if (stamp.FromActor is not null && Current.Capture().Actor is { } actor && MemberPath.Find(row.GetType(), stamp.Field) is { CanSet: true } member)
             {
-                property.DeclaringType!.GetProperty(stamp.Field, BindingFlags.Public | BindingFlags.Instance)?.SetMethod?.Invoke(row, [stamp.FromActor(actor)]);
+                member.Set(row, stamp.FromActor(actor));
             }
         }
 

@@ -57,7 +57,7 @@ internal sealed partial class LiveActor(ActorLoader loader, ActorTelemetry telem
         try
         {
             using var patience = new CancellationTokenSource(interval.Value, clock);
-            return await loader.LoadAsync(key, patience.Token).AsTask().WaitAsync(patience.Token) is { } actor ? first.As(actor) : first.AsAnonymous();
+            return await loader.ReloadAsync(key, patience.Token).AsTask().WaitAsync(patience.Token) is { } actor ? first.As(actor) : first.AsAnonymous();
         }
         catch (Exception error)
         {

@@ -1,8 +1,12 @@
+using System.Collections.Concurrent;
+
 namespace Behalf;
 
 /// <summary>The <c>ReadableIf</c> rules of one host, as the current actor meets them.</summary>
 internal sealed class FieldVisibility(PolicySet policies)
 {
+    private readonly ConcurrentDictionary<(Type Type, string Path), HiddenField[]> _over = new();
+
     public HiddenField[] Fields { get; } =
     [
         .. policies.Policies.SelectMany(
@@ -10,9 +14,10 @@ internal sealed class FieldVisibility(PolicySet policies)
     ];
 
     /// <summary>The rules that bear on a field of a type, of the types above it, or of those below it.</summary>
-    public IEnumerable<HiddenField> Over(Type type, string path) => Fields.Where(field => field.Concerns(type) && FieldPath.Overlap(field.Path, path));
+    public HiddenField[] Over(Type type, string path) =>
+        _over.GetOrAdd((type, path), static (key, all) => Array.FindAll(all, field => field.Concerns(key.Type) && FieldPath.Overlap(field.Path, key.Path)), Fields);
 
-    public bool CanRead(object row, string path) => !Array.Exists(Fields, field => FieldPath.Overlap(field.Path, path) && field.Hides(row));
+    public bool CanRead(object row, string path) => !HiddenField.AnyHides(Over(row.GetType(), path), row);
 
     private static HiddenField Of(TypeRules type, Rule rule)
     {

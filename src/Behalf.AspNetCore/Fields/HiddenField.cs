@@ -7,6 +7,21 @@ namespace Behalf;
 /// <param name="Gate">Whether it is shown now on every row, or on none. Null if that depends on the row.</param>
 internal sealed record HiddenField(Type RowType, string Path, Func<object, bool> IsShown, Func<bool?> Gate)
 {
+    public static HiddenField Always(Type rowType, string path) => new(rowType, path, _ => false, () => false);
+
+    public static bool AnyHides(HiddenField[] fields, object row)
+    {
+        foreach (HiddenField field in fields)
+        {
+            if (field.Hides(row))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <summary>Whether a value that is declared as this type can be a row with the field.</summary>
     public bool Concerns(Type declared) => declared.IsAssignableTo(RowType) || declared.IsAssignableFrom(RowType)
         || (RowType.IsInterface && !declared.IsSealed) || (declared.IsInterface && !RowType.IsSealed);

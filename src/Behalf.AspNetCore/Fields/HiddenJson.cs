@@ -18,6 +18,11 @@ internal sealed class HiddenJson(FieldVisibility visibility)
         }
     }
 
+    /// <summary>Options that leave out every field with a rule, for what is written once and read by many.</summary>
+    public JsonSerializerOptions ForAnyReader(JsonSerializerOptions options) => visibility.Fields.Length == 0
+        ? options
+        : new(options) { TypeInfoResolver = new HidingResolver(options, [.. visibility.Fields.Select(field => HiddenField.Always(field.RowType, field.Path))]) };
+
     /// <summary>The options if they hide fields already, or else a copy that does.</summary>
     public JsonSerializerOptions Covered(JsonSerializerOptions options) => Covers(options) ? options : _copies.GetValue(options, original =>
     {

@@ -60,7 +60,7 @@ internal sealed class HidingResolver : IJsonTypeInfoResolver
         // Where a member cannot be written in part, all of it goes.
         var divisible = new Lazy<bool>(() => IsDivisible(property));
         HiddenField[] both = [.. whole, .. parts];
-        WriteOnlyIf(property, owner => !AnyHides(parts.Length == 0 || divisible.Value ? whole : both, owner)
+        WriteOnlyIf(property, owner => !HiddenField.AnyHides(parts.Length == 0 || divisible.Value ? whole : both, owner)
             && !(mayBePart && PartialObjects.HiddenIn(owner).Any(path =>
                 path.Equals(name, StringComparison.OrdinalIgnoreCase) || (PartialObjects.Inside(path, name) is not null && !divisible.Value))));
         if ((parts.Length > 0 || mayBePart) && !property.PropertyType.IsValueType && property.PropertyType != typeof(string))
@@ -75,19 +75,6 @@ internal sealed class HidingResolver : IJsonTypeInfoResolver
 
     private static bool IsClassOf(HiddenField field, Type type) =>
         type.IsAssignableTo(field.RowType) || (type != typeof(object) && field.RowType.IsSubclassOf(type));
-
-    private static bool AnyHides(HiddenField[] fields, object row)
-    {
-        foreach (HiddenField field in fields)
-        {
-            if (field.Hides(row))
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
 
     // A struct has no identity by which to remember what is hidden in it, and a converter asks no contract.
     private static bool IsDivisible(JsonPropertyInfo property) => !property.PropertyType.IsValueType && property.CustomConverter is null

@@ -36,6 +36,10 @@ internal sealed class SerializerGuard(FieldVisibility visibility, HiddenJson jso
         {
             throw Refusal(executor, type);
         }
+        else if (JsonResultGuard.Replacement(context.Result, json) is { } covered)
+        {
+            context.Result = new HttpResult(covered);
+        }
     }
 
     public void OnResultExecuted(ResultExecutedContext context)
@@ -47,6 +51,11 @@ internal sealed class SerializerGuard(FieldVisibility visibility, HiddenJson jso
 
     private bool IsSafe(IOutputFormatter formatter) => formatter is HttpNoContentOutputFormatter or StringOutputFormatter or StreamOutputFormatter
         || (formatter is SystemTextJsonOutputFormatter standard && json.Covers(standard.SerializerOptions));
+
+    private sealed class HttpResult(IResult result) : IActionResult
+    {
+        public Task ExecuteResultAsync(ActionContext context) => result.ExecuteAsync(context.HttpContext);
+    }
 
     private sealed class Refusing(IOutputFormatter inner, HiddenFieldSearch search) : IOutputFormatter
     {

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Behalf;
 
-// Each hook has a ValueTask form, since a lambda that returns one would otherwise become an Action and never be awaited.
+// Each hook has ValueTask forms, since a lambda that returns one would otherwise become an Action and never be awaited.
 public sealed partial class ControllerPlan<TController>
 {
     /// <summary>Adds a hook that runs after the action and before its view, partial or page.</summary>
@@ -25,6 +25,13 @@ public sealed partial class ControllerPlan<TController>
     /// <inheritdoc cref="BeforeRender(Action{TController})"/>
     public Hook BeforeRender(Func<TController, BeforeRenderContext, ValueTask> hook) => AddAsyncHook(hook, hook);
 
+    /// <inheritdoc cref="BeforeRender(Action{TController})"/>
+    public Hook BeforeRender<TResult>(Func<TController, ValueTask<TResult>> hook) => AddAsyncHook<BeforeRenderContext>(async (c, _) => await hook(c), hook);
+
+    /// <inheritdoc cref="BeforeRender(Action{TController})"/>
+    public Hook BeforeRender<TResult>(Func<TController, BeforeRenderContext, ValueTask<TResult>> hook) =>
+        AddAsyncHook<BeforeRenderContext>(async (c, render) => await hook(c, render), hook);
+
     /// <summary>Adds a hook that runs once access is granted and before the action.</summary>
     public Hook BeforeAction(Action<TController> hook) => AddHook<BeforeActionContext>((c, _) => hook(c), hook);
 
@@ -44,6 +51,13 @@ public sealed partial class ControllerPlan<TController>
 
     /// <inheritdoc cref="BeforeAction(Action{TController})"/>
     public Hook BeforeAction(Func<TController, BeforeActionContext, ValueTask> hook) => AddAsyncHook(hook, hook);
+
+    /// <inheritdoc cref="BeforeAction(Action{TController})"/>
+    public Hook BeforeAction<TResult>(Func<TController, ValueTask<TResult>> hook) => AddAsyncHook<BeforeActionContext>(async (c, _) => await hook(c), hook);
+
+    /// <inheritdoc cref="BeforeAction(Action{TController})"/>
+    public Hook BeforeAction<TResult>(Func<TController, BeforeActionContext, ValueTask<TResult>> hook) =>
+        AddAsyncHook<BeforeActionContext>(async (c, call) => await hook(c, call), hook);
 
     /// <summary>Skips every hook declared so far that has this name: the one given to <see cref="Hook.Named"/>, or that of a method passed as the hook.</summary>
     public ActionSelection SkipHook(string name) => Declared.Section<HookList>().Skip(Declared, name);

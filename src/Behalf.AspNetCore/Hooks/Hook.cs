@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Behalf;
 
 /// <summary>A before-action or before-render hook. Hooks run in the order of declaration, those of base classes first.</summary>
@@ -12,6 +14,10 @@ public sealed class Hook
 
         // The compiler names a lambda's method with angle brackets.
         Name = declared.Method.Name.StartsWith('<') ? null : declared.Method.Name;
+        if (declared.Method.ReturnType == typeof(void) && declared.Method.IsDefined(typeof(AsyncStateMachineAttribute), inherit: false))
+        {
+            plan.Report($"the hook {declared.Method.Name} is async void, so nothing can wait for it. Make it return a Task.");
+        }
     }
 
     internal string? Name { get; private set; }
@@ -51,5 +57,5 @@ public sealed class Hook
         return this;
     }
 
-    internal bool AppliesTo(string action) => _actions.Includes(action) && !Skips.Exists(skip => skip.Includes(action));
+    internal bool AppliesTo(string action, string? view) => _actions.Includes(action, view) && !Skips.Exists(skip => skip.Includes(action, view));
 }

@@ -37,7 +37,7 @@ internal sealed class HookList
     public async ValueTask<IActionResult?> RunBeforeActionAsync(ActionRun run)
     {
         var context = new BeforeActionContext(run);
-        foreach (Hook hook in For<BeforeActionContext>(run).TakeWhile(_ => context.Result is null))
+        foreach (Hook hook in For<BeforeActionContext>(run, null).TakeWhile(_ => context.Result is null))
         {
             await hook.Run(run.Controller, context);
         }
@@ -45,13 +45,14 @@ internal sealed class HookList
         return context.Result;
     }
 
-    public async ValueTask RunBeforeRenderAsync(ActionRun run, BeforeRenderContext context)
+    public async ValueTask RunBeforeRenderAsync(ActionRun run, BeforeRenderContext context, string? view)
     {
-        foreach (Hook hook in For<BeforeRenderContext>(run))
+        foreach (Hook hook in For<BeforeRenderContext>(run, view))
         {
             await hook.Run(run.Controller, context);
         }
     }
 
-    private IEnumerable<Hook> For<TContext>(ActionRun run) => _hooks.Where(hook => hook.Context == typeof(TContext) && hook.AppliesTo(run.Action));
+    private IEnumerable<Hook> For<TContext>(ActionRun run, string? view) =>
+        _hooks.Where(hook => hook.Context == typeof(TContext) && hook.AppliesTo(run.Action, view));
 }

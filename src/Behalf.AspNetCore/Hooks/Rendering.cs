@@ -1,4 +1,3 @@
-using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.Mvc.Filters;
 using Microsoft.AspNetCore.Mvc.ModelBinding;
@@ -14,38 +13,33 @@ internal sealed class Rendering : IAsyncResultFilter, IOrderedFilter
     /// <summary>Last, so that it sees the result that other filters have settled on.</summary>
     public int Order => int.MaxValue;
 
-    /// <summary>Does its work once for each run, however often it is called.</summary>
-    public static async Task PrepareAsync(HttpContext http, ViewDataDictionary viewData)
+    public Task OnResultExecutionAsync(ResultExecutingContext context, ResultExecutionDelegate next)
     {
-        if (ActionRun.Of(http) is not { ViewData: null } run)
+        (ViewDataDictionary? viewData, string? name) = context.Result switch
         {
-            return;
-        }
+            ViewResult view => (view.ViewData ??= Blank(context), view.ViewName),
+            PartialViewResult partial => (partial.ViewData ??= Blank(context), partial.ViewName),
+            PageResult page => (page.ViewData ?? (context.Controller as PageModel)?.ViewData, null),
+            _ => default,
+        };
 
+        // A write that shows another action's view, as a refused Update does Edit's, needs what that view needs.
+        return viewData is not null && ActionRun.Of(context.HttpContext) is { ViewData: null } run
+            ? RenderAsync(run, viewData, context.HttpContext.Request.IsWrite() ? name : null, next)
+            : next();
+    }
+
+    private static async Task RenderAsync(ActionRun run, ViewDataDictionary viewData, string? view, ResultExecutionDelegate next)
+    {
         run.ViewData = viewData;
         if (run.Plan.Find<HookList>() is { } hooks)
         {
-            await hooks.RunBeforeRenderAsync(run, new(run, viewData));
+            await hooks.RunBeforeRenderAsync(run, new(run, viewData), view);
         }
 
         if (viewData[PageTitle.Key] is null && TitleList.Find(run.Plan, run.Action) is { } title)
         {
             viewData[PageTitle.Key] = await title.TextAsync(run);
-        }
-    }
-
-    public async Task OnResultExecutionAsync(ResultExecutingContext context, ResultExecutionDelegate next)
-    {
-        ViewDataDictionary? viewData = context.Result switch
-        {
-            ViewResult view => view.ViewData ??= Blank(context),
-            PartialViewResult partial => partial.ViewData ??= Blank(context),
-            PageResult page => page.ViewData ?? (context.Controller as PageModel)?.ViewData,
-            _ => null,
-        };
-        if (viewData is not null)
-        {
-            await PrepareAsync(context.HttpContext, viewData);
         }
 
         await next();

@@ -17,7 +17,8 @@ internal static class InputBinder
         object? input = list.Type == rowType ? null : MemberPath.Blank(list.Type);
         if (input is not null)
         {
-            foreach (InputField field in open.Where(field => sent.ContainsKey(field) || (!isNew && field.Target is not null)))
+            // Unreadable values are copied too, or else the app's function would write their blanks over the row.
+            foreach (InputField field in list.Fields.Where(field => sent.ContainsKey(field) || (!isNew && field.Target is not null)))
             {
                 field.Source.Set(input, sent.TryGetValue(field, out object? value) ? value : field.Target!.Get(row));
             }

@@ -7,7 +7,7 @@ namespace Behalf;
 /// <summary>One request's run of an action or page handler. It begins after model binding, before every other action filter.</summary>
 internal sealed class ActionRun(HttpContext http, Plan plan, string action, object controller, IDictionary<string, object?> arguments)
 {
-    private readonly Dictionary<Type, object?> _records = [];
+    private Dictionary<Type, object?>? _records;
 
     public HttpContext Http => http;
 
@@ -40,7 +40,7 @@ internal sealed class ActionRun(HttpContext http, Plan plan, string action, obje
             return null;
         }
 
-        if (!_records.TryGetValue(source.Type, out object? record))
+        if (!(_records ??= []).TryGetValue(source.Type, out object? record))
         {
             _records[source.Type] = record = source.Applies(this) ? await source.Load(this) : null;
         }
@@ -49,8 +49,8 @@ internal sealed class ActionRun(HttpContext http, Plan plan, string action, obje
     }
 
     /// <summary>Makes the next call load each record afresh.</summary>
-    public void Forget() => _records.Clear();
+    public void Forget() => _records?.Clear();
 
     /// <summary>The record, if it has been loaded.</summary>
-    public object? Loaded(Type type) => plan.Find<RecordSources>()?.For(type) is { } source ? _records.GetValueOrDefault(source.Type) : null;
+    public object? Loaded(Type type) => plan.Find<RecordSources>()?.For(type) is { } source ? _records?.GetValueOrDefault(source.Type) : null;
 }

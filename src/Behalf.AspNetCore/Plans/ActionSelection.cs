@@ -23,5 +23,8 @@ public sealed class ActionSelection
         return this;
     }
 
-    internal bool Includes(string action) => _only?.Contains(action) != false && !_except.Contains(action);
+    /// <param name="action">The action that runs.</param>
+    /// <param name="view">The action whose view it shows, if that is another.</param>
+    internal bool Includes(string action, string? view = null) =>
+        (_only is null || _only.Contains(action) || (view is not null && _only.Contains(view))) && !_except.Contains(action);
 }

@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 
@@ -6,8 +7,15 @@ namespace Behalf;
 
 internal static class RequestSetup
 {
-    // UseRouting leaves this property on the builder.
+    // UseRouting leaves the first property on the builder, and WebApplication the second.
     private const string RoutingProperty = "__EndpointRouteBuilder";
+    private const string GlobalRoutingProperty = "__GlobalEndpointRouteBuilder";
+
+    /// <summary>Where the app maps its endpoints.</summary>
+    public static IEndpointRouteBuilder? RoutesOf(IApplicationBuilder app) => app as IEndpointRouteBuilder
+        ?? (app.Properties.TryGetValue(RoutingProperty, out object? routes) || app.Properties.TryGetValue(GlobalRoutingProperty, out routes)
+            ? routes as IEndpointRouteBuilder
+            : null);
 
     public static void Add(IServiceCollection services)
     {

@@ -42,7 +42,7 @@ internal sealed class Responder(ControllerBase controller, object? model, Respon
         }
 
         return _failed ? Problems.Invalid(_http, Refusal, controller.ModelState, _write is null ? null : _write.Input ?? model?.GetType() ?? typeof(object))
-            : format == ResponseFormats.None ? Problems.NotAcceptable(_http, offered)
+            : format == ResponseFormats.None && _write is null ? Problems.NotAcceptable(_http, offered)
             : Data(format);
     }
 
@@ -59,7 +59,8 @@ internal sealed class Responder(ControllerBase controller, object? model, Respon
             _http.Response.Headers.Location = Locations.After(controller, settings, model, _write);
         }
 
-        return new(model, status, format == ResponseFormats.Xml, settings.Shape);
+        // A write is saved by now, so a client that accepts no offered format gets the status alone. A 406 would make it write again.
+        return new(format == ResponseFormats.None ? null : model, status, format == ResponseFormats.Xml, settings.Shape);
     }
 
     /// <summary>The page or the redirect, or null where the controller has no such view and did not promise one.</summary>

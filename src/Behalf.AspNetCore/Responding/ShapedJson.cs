@@ -41,7 +41,7 @@ internal sealed class ShapedJson(IOptions<JsonOptions> mvc, HiddenJson hidden, F
         options.ReferenceHandler ??= ReferenceHandler.IgnoreCycles;
         (Type RowType, string Name)[] added = [.. shape.Added.Select(member => (member.RowType, member.Name))];
         options.TypeInfoResolver =
-            new HidingResolver(options, [.. shape.Omitted.Select(member => new HiddenField(member.RowType, member.Path, _ => false, () => false))])
+            new HidingResolver(options, [.. shape.Omitted.Select(member => HiddenField.Always(member.RowType, member.Path))])
                 .WithAddedModifier(contract => Add(contract, added));
         options.MakeReadOnly();
         return options;

@@ -16,6 +16,7 @@ public static class BehalfWebExtensions
             RequestSetup.Add(behalf.Services);
             EndpointSetup.Add(behalf.Services);
             ResponseSetup.Add(behalf.Services);
+            FieldSetup.Add(behalf.Services);
         }
 
         return behalf;
@@ -32,6 +33,7 @@ public static class BehalfWebExtensions
         RequestSetup.Use(app);
         EndpointSetup.Use(app);
         ResponseSetup.Use(app);
+        FieldSetup.Use(app);
         return app;
     }
 

@@ -14,6 +14,7 @@ internal sealed class TitleList
         {
             "Create" => titles.GetValueOrDefault("New"),
             "Update" => titles.GetValueOrDefault("Edit"),
+            "Destroy" => titles.GetValueOrDefault("Show"),
             _ => ActionNames.IsPage(plan.Controller) ? titles.GetValueOrDefault(ActionNames.PageItself) : null,
         };
 

@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authentication.JwtBearer;
+using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
 
@@ -25,6 +26,7 @@ public static class BehalfAuthenticationExtensions
             .Validate(options => options.Issuers.Count > 0, "AddActorTokens trusts no service. Call Trust(issuer, keys).")
             .ValidateOnStart();
         authentication.AddJwtBearer(ActorTokenDefaults.AuthenticationScheme);
+        authentication.Services.AddSingleton<IStartupFilter, BadTokenGate>();
         authentication.Services.AddOptions<JwtBearerOptions>(ActorTokenDefaults.AuthenticationScheme).Configure<IOptions<ActorTokenOptions>, TimeProvider>(
             (bearer, options, clock) => new ActorTokenValidation(options.Value, clock).ApplyTo(bearer));
         return authentication;

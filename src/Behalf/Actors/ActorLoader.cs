@@ -8,6 +8,13 @@ internal abstract class ActorLoader
     /// <summary>The actor with the rights of now, or <see langword="null"/> if the key no longer names one.</summary>
     public abstract ValueTask<IActor?> LoadAsync(ActorKey key, CancellationToken cancellationToken);
 
+    /// <summary>The same for work under way. A resolver that falls back to another profile would move it into that one, so the actor counts as gone.</summary>
+    public async ValueTask<IActor?> ReloadAsync(ActorKey key, CancellationToken cancellationToken) =>
+        await LoadAsync(key, cancellationToken).ConfigureAwait(false) is { } actor
+        && (key.Profile is null || actor.Key.Profile is null || key.Profile.Equals(actor.Key.Profile, StringComparison.OrdinalIgnoreCase))
+            ? actor
+            : null;
+
     /// <summary>What a stamp names, with its trail and the rights of now, or <see langword="null"/> if its actor is gone. No stamp is nobody.</summary>
     public async ValueTask<ActorSnapshot?> RestoreAsync(ActorStamp? stamp, CancellationToken cancellationToken)
     {
@@ -15,7 +22,7 @@ internal abstract class ActorLoader
         return stamp?.State switch
         {
             null => origin,
-            nameof(ActorState.Actor) => await LoadAsync(stamp.Key!, cancellationToken).ConfigureAwait(false) is { } actor ? origin.As(actor) : null,
+            nameof(ActorState.Actor) => await ReloadAsync(stamp.Key!, cancellationToken).ConfigureAwait(false) is { } actor ? origin.As(actor) : null,
             nameof(ActorState.System) => origin.AsSystem(stamp.Reason!),
             _ => origin.AsAnonymous(),
         };

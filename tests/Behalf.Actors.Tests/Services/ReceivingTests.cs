@@ -36,6 +36,26 @@ public sealed class ReceivingTests(ReceivingTests.Shared shared) : IClassFixture
     public async Task A_token_is_accepted_only_if_nothing_is_wrong_with_it(string fault, string expected) =>
         Assert.Equal(expected, await AskAsync(shared.Billing, "/me", TokenWith(fault)));
 
+    [Theory]
+    [InlineData("expired", "401")]
+    [InlineData("altered", "401")]
+    [InlineData("unsigned", "401")]
+    [InlineData("oversized", "401")]
+    [InlineData("another audience", "401")]
+    [InlineData("another type", "200 anonymous")]
+    [InlineData("not a token", "200 anonymous")]
+    public async Task An_open_endpoint_refuses_a_bad_actor_token_and_ignores_other_tokens(string fault, string expected) =>
+        Assert.Equal(expected, await AskAsync(shared.Billing, "/who", TokenWith(fault)));
+
+    [Theory]
+    [InlineData(".")]
+    [InlineData("%.b.c")]
+    [InlineData("YQ.b.c")]
+    [InlineData("W10.b.c")]
+    [InlineData("eyJ0eXAiOjF9.b.c")]
+    public async Task A_token_whose_header_cannot_be_read_is_not_taken_for_an_actor_token(string token) =>
+        Assert.Equal("200 anonymous", await AskAsync(shared.Billing, "/who", token));
+
     [Fact]
     public async Task A_version_1_token_is_read_and_its_trail_continues()
     {

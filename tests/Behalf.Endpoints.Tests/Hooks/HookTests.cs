@@ -52,6 +52,49 @@ public sealed class HookTests
         Assert.Equal(["first check"], app.Journal.Take());
     }
 
+    [Fact]
+    public async Task A_hook_that_returns_a_ValueTask_with_a_result_is_awaited()
+    {
+        await using TestApp app = await TestApp.StartAsync(new(typeof(CountingController)));
+        await app.SendAsync("/counting/index", "manager");
+        Assert.Equal(["first", "Index begins", "Index", "third", "Index renders", "last"], app.Journal.Take());
+    }
+
+    [Fact]
+    public async Task An_async_void_hook_stops_start_up() =>
+        Assert.Contains("the hook Forget is async void", Assert.Single(await TestApp.ProblemsAsync(new(typeof(ForgetfulController)))), StringComparison.Ordinal);
+
+    [Authorize]
+    public sealed class CountingController : JournalController, IDeclares<CountingController>
+    {
+        public static void Declare(ControllerPlan<CountingController> plan)
+        {
+            plan.BeforeAction(c => c.LaterAsync("first", 80));
+            plan.BeforeAction((c, call) => c.LaterAsync($"{call.Action} begins", 20));
+            plan.BeforeRender(c => c.LaterAsync("third", 80));
+            plan.BeforeRender((c, render) => c.LaterAsync($"{render.Action} renders", 20));
+            plan.BeforeRender(c => c.Ran("last"));
+        }
+
+        public IActionResult Index() => Blank(Ran());
+
+        private async ValueTask<string> LaterAsync(string entry, int milliseconds)
+        {
+            await Task.Delay(milliseconds);
+            return Journal.Add(entry);
+        }
+    }
+
+    [Authorize]
+    public sealed class ForgetfulController : JournalController, IDeclares<ForgetfulController>
+    {
+        public static void Declare(ControllerPlan<ForgetfulController> plan) => plan.BeforeRender(Forget);
+
+        public IActionResult Index() => Blank();
+
+        private static async void Forget(ForgetfulController controller) => await controller.Db.Projects.CountAsync();
+    }
+
     [Authorize]
     public class ParentController : JournalController, IDeclares<ParentController>
     {

@@ -12,6 +12,10 @@ public sealed record AppSetup(params Type[] Controllers)
 
     public Action<BehalfBuilder<Member>> Behalf { get; init; } = behalf => behalf.AskDatabase();
 
+    /// <summary>Registers the contexts, given the options of the app's database.</summary>
+    public Action<IServiceCollection, Action<IServiceProvider, DbContextOptionsBuilder>> Database { get; init; } =
+        (services, options) => services.AddDbContext<StudioDb>(options);
+
     public Action<IServiceCollection> Services { get; init; } = _ => { };
 
     public Action<WebApplication> Pipeline { get; init; } = app => app.UseBehalf();

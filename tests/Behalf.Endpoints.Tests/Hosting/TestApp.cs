@@ -31,7 +31,7 @@ public sealed class TestApp : IAsyncDisposable
         builder.Services.AddSingleton(Journal).AddAuthorization().AddDataProtection().UseEphemeralDataProtectionProvider();
         builder.Services.AddAuthentication(HeaderSignIn.Header).AddScheme<AuthenticationSchemeOptions, HeaderSignIn>(HeaderSignIn.Header, null);
         builder.Services.AddControllersWithViews().ConfigureApplicationPartManager(parts => parts.FeatureProviders.Add(new OnlyControllers(setup.Controllers)));
-        builder.Services.AddDbContext<StudioDb>((provider, options) => (server is null ? options.UseSqlite($"Data Source={_file};Pooling=False") : options.UseNpgsql(server))
+        setup.Database(builder.Services, (provider, options) => (server is null ? options.UseSqlite($"Data Source={_file};Pooling=False") : options.UseNpgsql(server))
             .UseBehalf(provider).LogTo(sql => Queries.Add(sql), [RelationalEventId.CommandExecuted]));
         if (setup.Pages)
         {

@@ -77,7 +77,7 @@ public sealed class DepotApp : IAsyncDisposable
         builder.Logging.ClearProviders();
         builder.Services.AddBehalf<Member>().AddWeb().AddResolver<MemberResolver>()
             .AddPolicy<DeliveryPolicy>().AddPolicy<SecretDeliveryPolicy>().AddPolicy<NotePolicy>().AddPolicy<SettingsPolicy>()
-            .AddPolicy<ComplaintPolicy>().AddPolicy<VanPolicy>()
+            .AddPolicy<ComplaintPolicy>().AddPolicy<VanPolicy>().AddPolicy<MemoPolicy>()
             .ConfigureResponses(responses => responses.Omit<Delivery>(d => d.Driver).Add<Delivery>("level", d => "app"))
             .TrustOrigins("https://app.example.com");
         builder.Services.AddDbContext<DepotDb>((services, options) =>
@@ -106,6 +106,7 @@ public sealed class DepotApp : IAsyncDisposable
         _app.MapGet("/token", (HttpContext http, IAntiforgery antiforgery) => antiforgery.GetAndStoreTokens(http).RequestToken).AllowAnonymous();
         _app.MapGet("/minimal/{cost}", (decimal cost) => new Delivery { Destination = "Hull", Cost = cost }).RequireAuthorization();
         _app.MapPost("/minimal", () => Results.NoContent()).RequireAuthorization();
+        OtherExitTests.Map(_app);
         await _app.StartAsync();
         AsSystem(db => db.Database.EnsureCreated());
     }

@@ -102,6 +102,7 @@ public sealed class DepotDb(DbContextOptions<DepotDb> options) : DbContext(optio
         modelBuilder.Entity<Delivery>().ComplexProperty(d => d.Address);
         modelBuilder.Entity<Delivery>().Property(d => d.Remark).HasMaxLength(50);
         modelBuilder.Entity<SecretDelivery>();
+        modelBuilder.Entity<Memo>();
         modelBuilder.Entity<Note>().HasOne(n => n.Delivery).WithMany(d => d.Notes).OnDelete(DeleteBehavior.Restrict);
         modelBuilder.Entity<Settings>().HasIndex(s => s.User).IsUnique();
         modelBuilder.Entity<Van>().OwnsOne(v => v.Lease);

@@ -26,6 +26,14 @@ public sealed class PlainController(DepotDb db) : Controller
         };
     }
 
+    [HttpPost("saved")]
+    public async Task<IActionResult> Saved()
+    {
+        Delivery row = db.Add(new Delivery { Destination = "Hull" }).Entity;
+        await db.SaveChangesAsync();
+        return this.RespondWith(row);
+    }
+
     [HttpPost("form")]
     public IActionResult Form() => NoContent();
 

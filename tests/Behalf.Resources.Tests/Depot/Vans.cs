@@ -25,6 +25,8 @@ public class Van : IValidatableObject
 
     public DateTimeOffset BoughtAt { get; set; }
 
+    public DateTimeOffset? SoldAt { get; set; }
+
     public Lease Lease { get; set; } = new();
 
     public Livery? Livery { get; set; }
@@ -65,9 +67,10 @@ public sealed class VansController(DepotDb db, Barriers barriers) : ResourceCont
     {
         plan.Actions(VanPolicy.Retire).Add(nameof(Retire));
         plan.Resource<Van>().Permit(v => v.Plate, v => v.Load, v => v.Capacity, v => v.Lease.Lessor, v => v.Lease.Rent)
-            .Permit(v => v.Livery!.Colour, v => v.Livery!.Stripes)
+            .Permit(v => v.Livery!.Colour, v => v.Livery!.Stripes, v => v.BoughtAt, v => v.SoldAt)
             .FilterBy(v => v.Id).FilterByRange(v => v.Plate).FilterByRange(v => v.BoughtAt).FilterByAnyOf(v => v.Lease.Rent)
-            .SortBy(v => v.Lease.Rent, v => v.BoughtAt);
+            .FilterByAnyOf(v => v.SoldAt).FilterByRange(v => v.SoldAt)
+            .SortBy(v => v.Lease.Rent, v => v.BoughtAt, v => v.SoldAt);
     }
 
     public override Task<IActionResult> Show()

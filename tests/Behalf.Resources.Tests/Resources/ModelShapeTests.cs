@@ -1,29 +1,29 @@
 namespace Behalf.Resources.Tests;
 
-public sealed class SqliteModelShapeTests(DepotApps apps) : ModelShapeTests(apps, postgres: false)
-{
-    [Theory]
-    [InlineData("sort=boughtAt")]
-    [InlineData("boughtAtFrom=2026-01-01")]
-    public async Task A_date_with_an_offset_fails_with_the_remedy(string query) =>
-        Assert.Contains(
-            "SQLite cannot compare Van.BoughtAt", (await Dispatcher.GetAsync($"/vans?{query}")).Is(InternalServerError).Text, StringComparison.Ordinal);
-}
+public sealed class SqliteModelShapeTests(DepotApps apps) : ModelShapeTests(apps, postgres: false);
 
-public sealed class PostgresModelShapeTests(DepotApps apps) : ModelShapeTests(apps, postgres: true)
-{
-    [Fact]
-    public async Task A_date_with_an_offset_is_compared_as_a_moment()
-    {
-        await CreateAsync("A", 1);
-
-        Assert.Equal("A", await PlatesAsync("boughtAtTo=2026-01-01T00:00%2B05:00&sort=boughtAt"));
-        Assert.Equal("", await PlatesAsync("boughtAtFrom=2026-01-01"));
-    }
-}
+public sealed class PostgresModelShapeTests(DepotApps apps) : ModelShapeTests(apps, postgres: true);
 
 public abstract class ModelShapeTests(DepotApps apps, bool postgres) : DepotTest(apps, postgres)
 {
+    [Theory]
+    [InlineData("sort=boughtAt", "BAC")]
+    [InlineData("sort=-soldAt&soldAtFrom=2000-01-01", "AB")]
+    [InlineData("sort=boughtAt&boughtAtFrom=2026-01-01", "AC")]
+    [InlineData("sort=boughtAt&boughtAtTo=2026-01-01", "BA")]
+    [InlineData("sort=boughtAt&boughtAtTo=2026-01-01T06:00:00.123%2B05:00", "BA")]
+    [InlineData("sort=boughtAt&boughtAtTo=2026-01-01T06:00:00.122%2B05:00", "B")]
+    [InlineData("sort=boughtAt&boughtAtFrom=0001-01-01&boughtAtTo=9999-12-31", "BAC")]
+    [InlineData("soldAt=2025-12-31T22:00Z,2020-01-01", "B")]
+    public async Task A_date_with_an_offset_is_compared_as_a_moment(string query, string plates)
+    {
+        (await Dispatcher.PostAsync("/vans", """{ "plate": "A", "boughtAt": "2026-01-01T01:00:00.123Z", "soldAt": "2026-01-01T01:00Z" }""")).Is(Created);
+        (await Dispatcher.PostAsync("/vans", """{ "plate": "B", "boughtAt": "2026-01-01T03:00+05:00", "soldAt": "2026-01-01T03:00+05:00" }""")).Is(Created);
+        (await Dispatcher.PostAsync("/vans", """{ "plate": "C", "boughtAt": "2026-01-01T23:00-02:00" }""")).Is(Created);
+
+        Assert.Equal(plates, await PlatesAsync(query));
+    }
+
     [Fact]
     public async Task A_key_type_of_the_apps_own_names_a_row_in_routes_and_filters()
     {

@@ -49,6 +49,14 @@ public sealed class RespondWithTests(DepotApps apps) : DepotTest(apps)
     }
 
     [Fact]
+    public async Task A_write_that_is_already_saved_is_not_answered_with_406()
+    {
+        Answer answer = (await Dispatcher.PostAsync("/plain/saved", "{}", "Accept: text/csv")).Is(Created);
+
+        Assert.Equal(("", 1), (answer.Text, StoredCount()));
+    }
+
+    [Fact]
     public async Task Html_is_not_offered_where_there_is_no_view()
     {
         string history = $"/deliveries/{AddOne()}/history";

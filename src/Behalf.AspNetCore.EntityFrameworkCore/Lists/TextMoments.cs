@@ -1,0 +1,19 @@
+using System.Linq.Expressions;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata;
+
+namespace Behalf;
+
+/// <summary>Compares the <see cref="DateTimeOffset"/> values that SQLite stores as text, which EF Core refuses to order.</summary>
+/// <remarks>EF Core translates <c>DateTime.Ticks</c> with <c>julianday</c>, which applies the offset in the text. It is exact to the millisecond.</remarks>
+internal static class TextMoments
+{
+    public static bool AreIn(IProperty? column) =>
+        column is not null && TextValues.Plain(column.ClrType) == typeof(DateTimeOffset) && column.GetRelationalTypeMapping() is { Converter: null, StoreType: "TEXT" };
+
+    public static Expression Ticks(Expression moment) =>
+        Expression.Property(Expression.Convert(Expression.Convert(moment, typeof(object)), typeof(DateTime)), nameof(DateTime.Ticks));
+
+    /// <summary>The database converts the value too, so that both sides are rounded alike.</summary>
+    public static Expression Ticks(DateTimeOffset moment) => Expression.Property(Sql.ValueInDatabase(moment.UtcDateTime), nameof(DateTime.Ticks));
+}
