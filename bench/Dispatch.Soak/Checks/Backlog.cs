@@ -4,6 +4,25 @@ namespace Dispatch.Soak;
 
 public static class Backlog
 {
+    private const int MostWaiting = 40;
+
+    /// <summary>Waits while the workers are far behind. Otherwise a later change would end most chains before their jobs had done anything.</summary>
+    public static async Task KeepShortAsync(NpgsqlDataSource database, CancellationToken stop)
+    {
+        await using NpgsqlCommand waiting = database.CreateCommand("SELECT count(*) FROM hangfire.jobqueue WHERE fetchedat IS NULL");
+        try
+        {
+            while (await waiting.ExecuteScalarAsync(stop) is long and > MostWaiting)
+            {
+                await Task.Delay(100, stop);
+            }
+        }
+        catch (NpgsqlException)
+        {
+            // The clients are to meet the outage, not to wait it out.
+        }
+    }
+
     /// <summary>Waits until no job is queued, running or due for a retry, and says how the jobs ended.</summary>
     public static async Task<string> DrainAsync(NpgsqlDataSource database, CancellationToken stop)
     {

@@ -31,7 +31,9 @@ public sealed class Replay(string row, Ledger ledger, Findings findings)
 
         Employee? author = _writes.LastOrDefault()?.Author;
         Expect(entry.Actor == $"{author}", Fault.WrongCredit, $"entry {entry.Id} credits {entry.Actor} with the work of {author}");
-        foreach (Change change in entry.Changes)
+
+        // An update's entry leaves out its own stamps.
+        foreach (Change change in entry.Changes.Where(change => change.Field is not ("UpdatedAt" or "UpdatedById")))
         {
             Expect(Same(change.Field, change.Before), Fault.ChangeWithoutHistory, $"{change.Field} had changed before entry {entry.Id}");
             _values[change.Field] = change.After;
@@ -51,7 +53,7 @@ public sealed class Replay(string row, Ledger ledger, Findings findings)
             return;
         }
 
-        foreach ((string field, string? value) in stored.Where(column => column.Key is not ("Row" or "NextStep")))
+        foreach ((string field, string? value) in stored.Where(column => column.Key is not ("Row" or "NextStep" or "UpdatedById")))
         {
             Expect(Same(field, value), Fault.ChangeWithoutHistory, $"{field} is {value}, but history says {_values.GetValueOrDefault(field)}");
         }
@@ -60,6 +62,7 @@ public sealed class Replay(string row, Ledger ledger, Findings findings)
         {
             (string? street, string? city) = (stored["Address.Street"], stored["Address.City"]);
             Expect(stored["NextStep"] is null && destination == $"{street}, {city}" && stored["Route"] == $"Depot → {city} → {street}", Fault.UnfinishedChain, "its jobs did not finish");
+            Expect(stored["UpdatedById"] == $"{_writes.LastOrDefault()?.Author.Id}", Fault.WrongCredit, "its stamp names someone else");
             Expect(_writes.TrueForAll(write => $"{write.Author.Firm}" == stored["FirmId"]), Fault.ForeignData, "another firm wrote to it");
         }
     }

@@ -22,7 +22,7 @@ public sealed record Stored(IReadOnlyList<Entry> History, IReadOnlyDictionary<st
     private static readonly string RowsSql = $"""
         SELECT json_build_object('Row', 'Delivery ' || "Id", 'FirmId', "FirmId"::text, 'DriverId', "DriverId"::text, 'Destination', "Destination",
             'Address.Street', "Address_Street", 'Address.City', "Address_City", 'Route', "Route", 'Cost', "Cost"::text,
-            'Status', (ARRAY['Open', 'Delivered'])["Status" + 1], 'NextStep', "NextStep"::text)::text
+            'Status', (ARRAY['Open', 'Delivered'])["Status" + 1], 'NextStep', "NextStep"::text, 'UpdatedById', "UpdatedById"::text)::text
         FROM "Deliveries" WHERE "FirmId" >= {Staff.FirstFirm}
         UNION ALL
         SELECT json_build_object('Row', 'Note ' || n."Id", 'DeliveryId', "DeliveryId"::text, 'Text', "Text", 'Author', "Author")::text

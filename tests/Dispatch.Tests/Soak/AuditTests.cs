@@ -15,6 +15,7 @@ public sealed class AuditTests
         (Fault.ChangeWithoutHistory, $"""UPDATE "Deliveries" SET "Cost" = "Cost" + 1 WHERE "Id" = {FirstRow}"""),
         (Fault.ChangeWithoutHistory, """DELETE FROM "BehalfHistory" WHERE "Trail" LIKE '%LookUpAddress"]'"""),
         (Fault.LostWrite, $"""DELETE FROM "BehalfHistory" WHERE "RowKey" = '["' || {FirstRow} || '"]'; DELETE FROM "Deliveries" WHERE "Id" = {FirstRow}"""),
+        (Fault.WrongCredit, $"""UPDATE "Deliveries" SET "UpdatedById" = 1 WHERE "Id" = {FirstRow}"""),
         (Fault.UnfinishedChain, $"""UPDATE "Deliveries" SET "NextStep" = 2 WHERE "Id" = {FirstRow}"""),
         (Fault.ForeignData, $"""UPDATE "Deliveries" SET "FirmId" = 4 WHERE "Id" = {FirstRow}"""),
     ];
