@@ -21,7 +21,8 @@ foreach (Scenario scenario in Scenarios.All(stores).Where(scenario => IsChosen(s
 }
 
 Console.WriteLine();
-foreach ((string name, Func<Task<string>> find) in stores.SelectMany(store => Growth.Of(store).Concat(Shapes.Of(store))).Where(finding => IsChosen(finding.Name)))
+foreach ((string name, Func<Task<string>> find) in stores.SelectMany(store => Growth.Of(store).Concat(Shapes.Of(store)))
+    .Where(finding => IsChosen(finding.Name)))
 {
     Console.WriteLine($"- {name}: {await find()}");
 }

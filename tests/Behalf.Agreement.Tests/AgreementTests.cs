@@ -20,7 +20,8 @@ public sealed class AgreementTests
         Small, Small, Pick.From<bool?>(null, true, false), Pick.From(null, "abc", "ABC", "x"),
         Gen.Select(Gen.Int[0, 2], Small, (kind, rank) => kind == 0 ? null : new Client { Active = kind == 1, Rank = rank }),
         Gen.Select(Gen.Bool, Small, (flagged, author) => new Note { Flagged = flagged, AuthorId = author }).List[0, 3],
-        (owner, team, secret, code, client, notes) => new Ticket { OwnerId = owner, TeamId = team, Secret = secret, Code = code, Client = client, Notes = notes });
+        (owner, team, secret, code, client, notes) =>
+            new Ticket { OwnerId = owner, TeamId = team, Secret = secret, Code = code, Client = client, Notes = notes });
 
     [Theory]
     [InlineData(false)]
@@ -70,7 +71,9 @@ public sealed class AgreementTests
                     db.ChangeTracker.Clear();
                     db.Attach(new Ticket { Id = ticket.Id }).Entity.Edits = round + 1;
                     Exception? refusal = await Record.ExceptionAsync(() => db.SaveChangesAsync());
-                    Assert.True(rules.Allows(me, ticket, Access.Update) ? refusal is null : refusal is AccessDeniedException, $"Saving {ticket.Id} as {me}: {refusal}\n{rules}");
+                    Assert.True(
+                        rules.Allows(me, ticket, Access.Update) ? refusal is null : refusal is AccessDeniedException,
+                        $"Saving {ticket.Id} as {me}: {refusal}\n{rules}");
                     await ChangeALoadedRowAsync(db, rules, me, ticket, Tickets.Generate(random, null, out _));
                 }
             }
@@ -94,6 +97,8 @@ public sealed class AgreementTests
         (values.OwnerId, values.Secret, values.Client, values.Notes) = (stored.OwnerId, stored.Secret, stored.Client, stored.Notes);
         bool expected = rules.Allows(me, stored, Access.Update) && rules.Allows(me, values, Access.Update);
         Exception? refusal = await Record.ExceptionAsync(() => db.SaveChangesAsync());
-        Assert.True(expected ? refusal is null : refusal is AccessDeniedException, $"Changing {stored.Id} to {values.TeamId}, {values.Code} as {me}: {refusal}\n{rules}");
+        Assert.True(
+            expected ? refusal is null : refusal is AccessDeniedException,
+            $"Changing {stored.Id} to {values.TeamId}, {values.Code} as {me}: {refusal}\n{rules}");
     }
 }

@@ -44,10 +44,14 @@ public sealed record Formula(Expression<Func<User, Ticket, bool>> Test, Func<Use
 
     private static Formula Join(Formula left, Formula right, bool both) => new(
         left.With(Expression.MakeBinary(
-            both ? ExpressionType.AndAlso : ExpressionType.OrElse, left.Test.Body, new ReplacingExpressionVisitor(right.Test.Parameters, left.Test.Parameters).Visit(right.Test.Body))),
-        (me, t, against) => both ? left.Meaning(me, t, against) && right.Meaning(me, t, against) : left.Meaning(me, t, against) || right.Meaning(me, t, against));
+            both ? ExpressionType.AndAlso : ExpressionType.OrElse,
+            left.Test.Body,
+            new ReplacingExpressionVisitor(right.Test.Parameters, left.Test.Parameters).Visit(right.Test.Body))),
+        (me, t, against) => both ? left.Meaning(me, t, against) && right.Meaning(me, t, against) : left.Meaning(me, t, against)
+            || right.Meaning(me, t, against));
 
-    private static Formula OfActor(Expression<Func<User, Ticket, bool>> test, Func<User, Ticket, bool> meaning) => new(test, (me, t, against) => me is null ? against : meaning(me, t));
+    private static Formula OfActor(Expression<Func<User, Ticket, bool>> test, Func<User, Ticket, bool> meaning) =>
+        new(test, (me, t, against) => me is null ? against : meaning(me, t));
 
     private static Formula OfRow(Expression<Func<User, Ticket, bool>> test, Func<Ticket, bool> meaning) => new(test, (_, t, _) => meaning(t));
 

@@ -7,7 +7,8 @@ public sealed class RaceTests
 {
     private const int Attempts = 150;
 
-    private static readonly RuleSet OwnersUpdate = new([], [new((me, t) => true, (_, _, _) => true)], [new((me, t) => t.OwnerId == me.Id, (_, _, _) => true)], [], false);
+    private static readonly RuleSet OwnersUpdate = new(
+        [], [new((me, t) => true, (_, _, _) => true)], [new((me, t) => t.OwnerId == me.Id, (_, _, _) => true)], [], false);
 
     [Fact]
     public async Task No_write_of_a_former_owner_lands_while_rows_keep_changing_hands()
@@ -27,7 +28,8 @@ public sealed class RaceTests
             CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN INSERT INTO writes VALUES (split_part(NEW."Code", ' ', 1), OLD."OwnerId"); RETURN NEW; END $$;
             CREATE TRIGGER note AFTER UPDATE OF "Code" ON "Tickets" FOR EACH ROW EXECUTE FUNCTION note();
             """);
-        Task<int[]> writers = Task.WhenAll(Enumerable.Range(0, 6).Select(writer => Task.Run(() => WriteAsync(contexts, userId: 1 + (writer % 2), loads: writer < 4))));
+        Task<int[]> writers = Task.WhenAll(Enumerable.Range(0, 6)
+            .Select(writer => Task.Run(() => WriteAsync(contexts, userId: 1 + (writer % 2), loads: writer < 4))));
         for (int turn = 0; !writers.IsCompleted; turn++)
         {
             await manager.Database.ExecuteSqlAsync($"""UPDATE "Tickets" SET "OwnerId" = 3 - "OwnerId" WHERE "Id" = {1 + (turn % 2)}""");

@@ -18,7 +18,8 @@ public sealed record RuleSet(Formula[] Requires, Formula[] AllowsRead, Formula[]
             && (access == Access.Read || Granted(AllowsUpdate));
     }
 
-    public override string ToString() => string.Join('\n', new[] { Requires, AllowsRead, AllowsUpdate, Denies }.Select(rules => $"[{string.Join<Formula>("; ", rules)}]"));
+    public override string ToString() =>
+        string.Join('\n', new[] { Requires, AllowsRead, AllowsUpdate, Denies }.Select(rules => $"[{string.Join<Formula>("; ", rules)}]"));
 }
 
 public sealed class TicketPolicy : Policy<User, Ticket>

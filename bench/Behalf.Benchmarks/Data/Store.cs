@@ -46,7 +46,9 @@ internal sealed class Store(bool postgres, bool quick) : IDisposable
     public IServiceCollection Register(IServiceCollection services, Setup setup)
     {
         string connection = _connection ?? Create();
-        BehalfBuilder<Member>? behalf = setup == Setup.Plain ? null : services.AddBehalf<Member>().AddPolicy<DeliveryPolicy>().AddPolicy<DepotPolicy>().UnprotectedByDefault();
+        BehalfBuilder<Member>? behalf = setup == Setup.Plain
+            ? null
+            : services.AddBehalf<Member>().AddPolicy<DeliveryPolicy>().AddPolicy<DepotPolicy>().UnprotectedByDefault();
         _ = setup == Setup.BehalfWithHistory ? behalf!.AddPolicy<HistoryPolicy>() : null;
         return services.AddPooledDbContextFactory<FleetDb>((provider, options) =>
         {

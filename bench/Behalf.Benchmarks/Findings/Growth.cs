@@ -9,8 +9,10 @@ internal static class Growth
     public static IEnumerable<(string Name, Func<Task<string>> Find)> Of(Store store) =>
     [
         ($"Growth of one save, plain, {store.Name}", () => PerItemAsync(Sizes(store), rows => SaveAsync(store, Setup.Plain, rows, attached: false))),
-        ($"Growth of one save, loaded rows with history, {store.Name}", () => PerItemAsync(Sizes(store), rows => SaveAsync(store, Setup.BehalfWithHistory, rows, attached: false))),
-        ($"Growth of one save, attached rows with history, {store.Name}", () => PerItemAsync(Sizes(store), rows => SaveAsync(store, Setup.BehalfWithHistory, rows, attached: true))),
+        ($"Growth of one save, loaded rows with history, {store.Name}", () =>
+            PerItemAsync(Sizes(store), rows => SaveAsync(store, Setup.BehalfWithHistory, rows, attached: false))),
+        ($"Growth of one save, attached rows with history, {store.Name}", () =>
+            PerItemAsync(Sizes(store), rows => SaveAsync(store, Setup.BehalfWithHistory, rows, attached: true))),
         ($"Growth of an actor's list, {store.Name}", () => PerItemAsync([10, 100, 1000, 10_000], ids => ListAsync(store, ids))),
     ];
 
@@ -39,7 +41,8 @@ internal static class Growth
         using IDisposable scope = Current.As(Member.Of(Role.Admin));
         await using FleetDb db = store.Open(setup);
         await using IDbContextTransaction rolledBack = await db.Database.BeginTransactionAsync();
-        List<Delivery> rows = attached ? [.. Enumerable.Range(1, count).Select(id => db.Attach(new Delivery { Id = id }).Entity)] : await db.Deliveries.Where(d => d.Id <= count).ToListAsync();
+        List<Delivery> rows = attached ? [.. Enumerable.Range(1, count).Select(id => db.Attach(new Delivery { Id = id }).Entity)]
+            : await db.Deliveries.Where(d => d.Id <= count).ToListAsync();
         rows.ForEach(row => row.Destination = "1 Castle Row, Durham");
         return await MeasureAsync(1, () => db.SaveChangesAsync());
     }

@@ -51,9 +51,11 @@ internal static partial class Shapes
         (string Name, Role Role, int Many, Func<FleetDb, int, Task> Change)[] kinds =
         [
             ("loaded rows", Role.Dispatcher, 1000, (db, rows) => db.Deliveries.OrderBy(d => d.Id).Take(rows).ForEachAsync(d => d.Destination = "moved")),
-            ("attached rows", Role.Dispatcher, 1000, (db, rows) => Task.FromResult(Enumerable.Range(1001, rows).Select(id => db.Attach(new Delivery { Id = id }).Entity.Destination = "moved").ToList())),
+            ("attached rows", Role.Dispatcher, 1000, (db, rows) =>
+                Task.FromResult(Enumerable.Range(1001, rows).Select(id => db.Attach(new Delivery { Id = id }).Entity.Destination = "moved").ToList())),
             ("changed foreign keys", Role.Dispatcher, 1000, (db, rows) => db.Deliveries.OrderBy(d => d.Id).Take(rows).ForEachAsync(d => d.DepotId++)),
-            ("a rule through a relation", Role.DepotManager, 20, (db, rows) => db.Deliveries.OrderBy(d => d.Id).Take(rows).ForEachAsync(d => d.Destination = "moved")),
+            ("a rule through a relation", Role.DepotManager, 20, (db, rows) =>
+                db.Deliveries.OrderBy(d => d.Id).Take(rows).ForEachAsync(d => d.Destination = "moved")),
         ];
         List<string> counts = [];
         foreach ((string name, Role role, int many, Func<FleetDb, int, Task> change) in kinds)

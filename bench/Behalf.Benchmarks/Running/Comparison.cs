@@ -40,12 +40,14 @@ public class Comparison
         int calls = await WarmUpAsync(pair, TimeSpan.FromSeconds(quick ? 1 : 4));
         Job job = Job.Default.WithToolchain(InProcessEmitToolchain.DontLogOutput).WithEvaluateOverhead(false).WithUnrollFactor(1).WithInvocationCount(calls)
             .WithWarmupCount(pair.IsLong ? 0 : 1).WithIterationCount(pair.IsLong ? 1 : 5);
-        ManualConfig config = ManualConfig.CreateEmpty().AddJob(job).AddLogger(NullLogger.Instance).WithOptions(ConfigOptions.DisableLogFile).WithArtifactsPath(Path.GetTempPath());
+        ManualConfig config = ManualConfig.CreateEmpty().AddJob(job).AddLogger(NullLogger.Instance).WithOptions(ConfigOptions.DisableLogFile)
+            .WithArtifactsPath(Path.GetTempPath());
         Summary summary = BenchmarkRunner.Run<Comparison>(pair.IsLong ? config : config.AddDiagnoser(new MemoryDiagnoser(new(displayGenColumns: false))));
         await (pair.CleanUp?.Invoke() ?? Task.CompletedTask);
         if (summary.Reports.IsEmpty || summary.Reports.Any(report => !report.Success))
         {
-            throw new InvalidOperationException($"{scenario.Name} did not run. Build with -c Release. {string.Join(' ', summary.ValidationErrors.Select(error => error.Message))}");
+            throw new InvalidOperationException(
+                $"{scenario.Name} did not run. Build with -c Release. {string.Join(' ', summary.ValidationErrors.Select(error => error.Message))}");
         }
 
         ILookup<bool, BenchmarkReport> sides = summary.Reports.OrderBy(RoundOf)

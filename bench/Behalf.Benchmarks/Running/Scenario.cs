@@ -14,11 +14,13 @@ internal static class Scenarios
 {
     public static IEnumerable<Scenario> All(Store[] stores) =>
     [
-        .. stores.SelectMany(store => QueryWork.Roles.Select(role => new Scenario($"List, {role.Name}, {store.Name}", 1.05, () => QueryWork.CreateAsync(store, role)))),
+        .. stores.SelectMany(store =>
+            QueryWork.Roles.Select(role => new Scenario($"List, {role.Name}, {store.Name}", 1.05, () => QueryWork.CreateAsync(store, role)))),
         .. from history in new[] { false, true }
            from store in stores
            from rows in new[] { 1, 100 }
-           select new Scenario($"Save {rows}{(history ? " with history" : "")}, {store.Name}", history ? 1.10 : 1.15, () => SaveWork.CreateAsync(store, rows, history)),
+           select new Scenario($"Save {rows}{(history ? " with history" : "")}, {store.Name}", history ? 1.10 : 1.15, () =>
+               SaveWork.CreateAsync(store, rows, history)),
         new("Can", 1 / 15.0, CanWork.CreateAsync),
         .. stores.Select(store => new Scenario($"JSON index under load, {store.Name}", 1 / 0.9, () => HttpWork.CreateAsync(store))),
         .. stores.Select(store => new Scenario($"Jobs, {store.Name}", 1 / 0.9, () => JobWork.CreateAsync(store))),

@@ -18,7 +18,8 @@ internal static class StartupWork
             services.AddBehalf<Member>().AddPoliciesFrom(typeof(Table00).Assembly);
         }
 
-        services.AddDbContext<WideDb>((provider, options) => _ = withBehalf ? options.UseSqlite("Data Source=:memory:").UseBehalf(provider) : options.UseSqlite("Data Source=:memory:"));
+        services.AddDbContext<WideDb>((provider, options) =>
+            _ = withBehalf ? options.UseSqlite("Data Source=:memory:").UseBehalf(provider) : options.UseSqlite("Data Source=:memory:"));
         using ServiceProvider host = services.BuildServiceProvider();
         using IDisposable? scope = withBehalf ? Current.As(Member.Dispatcher) : null;
         IQueryable<Table00> rows = host.GetRequiredService<WideDb>().Set<Table00>();
@@ -40,7 +41,8 @@ internal static class StartupWork
     {
         protected override void OnModelCreating(ModelBuilder modelBuilder)
         {
-            foreach (Type table in typeof(Table00).Assembly.GetTypes().Where(type => type.Namespace == typeof(Table00).Namespace && type.BaseType == typeof(object) && type.IsPublic))
+            foreach (Type table in typeof(Table00).Assembly.GetTypes()
+                .Where(type => type.Namespace == typeof(Table00).Namespace && type.BaseType == typeof(object) && type.IsPublic))
             {
                 modelBuilder.Entity(table);
             }

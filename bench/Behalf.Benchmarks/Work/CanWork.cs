@@ -12,8 +12,10 @@ internal static class CanWork
     {
         Member driver = Member.Of(Role.Driver);
         Delivery[] rows = [new() { FirmId = driver.FirmId, DriverId = driver.Id }, new() { FirmId = driver.FirmId }];
-        IPolicies policies = new ServiceCollection().AddBehalf<Member>().AddPolicy<DeliveryPolicy>().Services.BuildServiceProvider().GetRequiredService<IPolicies>();
-        IAuthorizationService authorization = new ServiceCollection().AddLogging().AddAuthorizationCore().AddSingleton<IAuthorizationHandler>(new UpdateHandler(driver))
+        IPolicies policies = new ServiceCollection().AddBehalf<Member>().AddPolicy<DeliveryPolicy>().Services.BuildServiceProvider()
+            .GetRequiredService<IPolicies>();
+        IAuthorizationService authorization = new ServiceCollection().AddLogging().AddAuthorizationCore()
+            .AddSingleton<IAuthorizationHandler>(new UpdateHandler(driver))
             .BuildServiceProvider().GetRequiredService<IAuthorizationService>();
         var user = new ClaimsPrincipal(new ClaimsIdentity("bench"));
         IAuthorizationRequirement[] update = [new UpdateRequirement()];

@@ -11,13 +11,15 @@ internal static class HttpWork
     {
         (WebApplication plain, WebApplication behalf) = (await StartAsync(store, Setup.Plain), await StartAsync(store, Setup.Behalf));
         var client = new HttpClient(new SocketsHttpHandler { UseProxy = false });
-        (Uri byHand, Uri resource) = (new($"{plain.Urls.Single()}/by-hand?delivered=false&pageSize=20"), new($"{behalf.Urls.Single()}/resource?delivered=false&pageSize=20"));
+        (Uri byHand, Uri resource) = (
+            new($"{plain.Urls.Single()}/by-hand?delivered=false&pageSize=20"), new($"{behalf.Urls.Single()}/resource?delivered=false&pageSize=20"));
         if (await client.GetStringAsync(byHand) != await client.GetStringAsync(resource))
         {
             throw new InvalidOperationException("The two controllers do not give the same JSON.");
         }
 
-        Task LoadAsync(Uri address) => Parallel.ForAsync(0, 200, new ParallelOptions { MaxDegreeOfParallelism = 8 }, async (_, cancellation) => await client.GetByteArrayAsync(address, cancellation));
+        Task LoadAsync(Uri address) => Parallel.ForAsync(0, 200, new ParallelOptions { MaxDegreeOfParallelism = 8 }, async (_, cancellation) =>
+            await client.GetByteArrayAsync(address, cancellation));
         return new(() => LoadAsync(byHand), () => LoadAsync(resource), async () =>
         {
             client.Dispose();

@@ -3,7 +3,8 @@ namespace Behalf.Benchmarks;
 /// <summary>A role, and the Where that a careful programmer would write for it.</summary>
 internal sealed record Reader(string Name, Member Member, Func<IQueryable<Delivery>, int, int, IQueryable<Delivery>> Where)
 {
-    public IQueryable<Delivery> Page(FleetDb db, bool byHand) => (byHand ? Where(db.Deliveries, Member.FirmId, Member.Id) : db.Deliveries).OrderBy(d => d.Id).Take(20);
+    public IQueryable<Delivery> Page(FleetDb db, bool byHand) =>
+        (byHand ? Where(db.Deliveries, Member.FirmId, Member.Id) : db.Deliveries).OrderBy(d => d.Id).Take(20);
 }
 
 /// <summary>Twenty tracked rows of a million, from a pooled context.</summary>
@@ -15,7 +16,8 @@ internal static class QueryWork
         new("dispatcher", Member.Dispatcher, (rows, firm, _) => rows.Where(d => d.FirmId == firm)),
         new("admin", Member.Of(Role.Admin), (rows, _, _) => rows),
         new("through a parent", Member.Of(Role.DepotManager), (rows, firm, me) => rows.Where(d => d.FirmId == firm && d.Depot!.ManagerId == me)),
-        new("through a collection", Member.Of(Role.Watcher), (rows, firm, me) => rows.Where(d => d.FirmId == firm && d.Watches!.Any(watch => watch.MemberId == me))),
+        new("through a collection", Member.Of(Role.Watcher), (rows, firm, me) =>
+            rows.Where(d => d.FirmId == firm && d.Watches!.Any(watch => watch.MemberId == me))),
     ];
 
     public static async Task<Pair> CreateAsync(Store store, Reader role)

@@ -2,7 +2,10 @@ using Microsoft.EntityFrameworkCore;
 
 namespace Behalf;
 
-/// <summary>Bulk writes that honour every rule, stamp and history, where ExecuteUpdate and ExecuteDelete must refuse. They load the rows and save them, all or nothing.</summary>
+/// <summary>
+/// Bulk writes that honour every rule, stamp and history, where ExecuteUpdate and ExecuteDelete must refuse. They load the rows and save them, all or
+/// nothing.
+/// </summary>
 public static class BehalfBulkExtensions
 {
     /// <summary>Changes each of the query's rows that the actor may update, and returns how many those were.</summary>
@@ -26,7 +29,8 @@ public static class BehalfBulkExtensions
         bool wasEmpty = !db.ChangeTracker.Entries().Any();
         try
         {
-            List<TRow> rows = [.. (await query.AsTracking().ToListAsync(cancellationToken).ConfigureAwait(false)).Distinct<TRow>(ReferenceEqualityComparer.Instance)];
+            List<TRow> rows = [.. (await query.AsTracking().ToListAsync(cancellationToken).ConfigureAwait(false))
+                .Distinct<TRow>(ReferenceEqualityComparer.Instance)];
             if (rows.Count > 0 && db.Entry(rows[0]).State == EntityState.Detached)
             {
                 throw new InvalidOperationException("The query's rows are not tracked by this context. Build the query on this context.");

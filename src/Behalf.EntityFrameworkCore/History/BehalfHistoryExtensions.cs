@@ -41,7 +41,8 @@ public static class BehalfHistoryExtensions
         (string user, string? profile, string? tenant) = actor;
         var reader = new HistoryReader(new(db, Async: true, cancellationToken));
         return reader.PageAsync(
-            reader.All.Where(record => record.ActorUser == user && (profile == null || record.ActorProfile == profile) && (tenant == null || record.ActorTenant == tenant)),
+            reader.All.Where(record =>
+                record.ActorUser == user && (profile == null || record.ActorProfile == profile) && (tenant == null || record.ActorTenant == tenant)),
             before,
             pageSize);
     }
@@ -51,10 +52,11 @@ public static class BehalfHistoryExtensions
     /// <param name="before">Only entries whose <see cref="HistoryEntry.Id"/> is below this.</param>
     /// <param name="pageSize">The most entries to return.</param>
     /// <param name="cancellationToken">Cancels the queries.</param>
-    public static Task<IReadOnlyList<HistoryEntry>> HistoryFeedAsync(this DbContext db, long before = long.MaxValue, int pageSize = 100, CancellationToken cancellationToken = default)
+    public static Task<IReadOnlyList<HistoryEntry>> HistoryFeedAsync(
+        this DbContext db, long before = long.MaxValue, int pageSize = 100, CancellationToken cancellationToken = default)
     {
         var reader = new HistoryReader(new(db, Async: true, cancellationToken));
-        return reader.PageAsync(reader.OfReadableRows(), before, pageSize);
+        return reader.PageAsync(FeedFilter.Of(db, reader), before, pageSize);
     }
 
     /// <summary>Maps history to another table. Two contexts on one database need a table each, or one of them must exclude it from its migrations.</summary>

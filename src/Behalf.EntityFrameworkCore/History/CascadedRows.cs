@@ -20,15 +20,18 @@ internal sealed class CascadedRows(PendingSave save)
     public async Task<IEnumerable<CascadedRow>> ReadAsync()
     {
         // A row that is deleted and added again in one save is updated, so nothing cascades from it.
-        foreach (IGrouping<IEntityType, IUpdateEntry> parents in save.Entries.Where(entry => entry is { EntityState: EntityState.Deleted, SharedIdentityEntry: null }).GroupBy(entry => entry.EntityType))
+        IEnumerable<IUpdateEntry> deletions = save.Entries.Where(entry => entry is { EntityState: EntityState.Deleted, SharedIdentityEntry: null });
+        foreach (IGrouping<IEntityType, IUpdateEntry> parents in deletions.GroupBy(entry => entry.EntityType))
         {
-            await SpreadAsync(parents.Key, [.. parents.Select<IUpdateEntry, Func<IProperty, object?>>(entry => save.ChangeOf.GetValueOrDefault(entry) is { Before: { } stored } change
-                ? part => stored.Values[change.Type.IndexOf(part)]
-                : entry.GetCurrentValue)]).ConfigureAwait(false);
+            await SpreadAsync(parents.Key, [.. parents.Select(StoredValues)]).ConfigureAwait(false);
         }
 
         return _found.Values.Where(row => row.Type.KeepsHistory);
     }
+
+    private Func<IProperty, object?> StoredValues(IUpdateEntry entry) => save.ChangeOf.GetValueOrDefault(entry) is { Before: { } stored } change
+        ? part => stored.Values[change.Type.IndexOf(part)]
+        : entry.GetCurrentValue;
 
     private async Task SpreadAsync(IEntityType entity, Func<IProperty, object?>[] parents)
     {
@@ -37,12 +40,12 @@ internal sealed class CascadedRows(PendingSave save)
             HashSet<RowKey> gone = [.. parents.Select(value => new RowKey(key.PrincipalKey, [.. key.PrincipalKey.Properties.Select(value)]))];
 
             // No child can be added to a parent that is locked for deletion.
-            await RowLocks.TakeAsync(save.Session, entity, [.. gone], forDeletion: true).ConfigureAwait(false);
+            await RowLocks.TakeAsync(save.DbCall, entity, [.. gone], forDeletion: true).ConfigureAwait(false);
             foreach (IEntityType child in key.DeclaringEntityType.GetConcreteDerivedTypesInclusive())
             {
                 ProtectedType type = save.Rules.ForReading(child);
                 List<Func<IProperty, object?>> removed = [];
-                foreach ((RowKey row, StoredRow stored) in await StoredRows.ReadChildrenAsync(save.Session, type, key, [.. gone]).ConfigureAwait(false))
+                foreach ((RowKey row, StoredRow stored) in await StoredRows.ReadChildrenAsync(save.DbCall, type, key, [.. gone]).ConfigureAwait(false))
                 {
                     object? Value(IProperty part) => stored.Values[type.IndexOf(part)];
                     if (gone.Contains(RowKey.NamedBy(key, Value)) && Note(type, row, stored, key))
@@ -65,8 +68,8 @@ internal sealed class CascadedRows(PendingSave save)
             return false;
         }
 
-        StoredRow? after = key.DeleteBehavior == DeleteBehavior.Cascade ? null
-            : stored with { Values = [.. (earlier?.After ?? stored).Values.Select((value, i) => key.Properties.Contains(type.Columns[i].Property) ? null : value)] };
+        object?[] cleared = [.. (earlier?.After ?? stored).Values.Select((value, i) => key.Properties.Contains(type.Columns[i].Property) ? null : value)];
+        StoredRow? after = key.DeleteBehavior == DeleteBehavior.Cascade ? null : stored with { Values = cleared };
         _found[row] = new(type, row, stored, after);
         return after is null;
     }

@@ -3,7 +3,7 @@ using Microsoft.EntityFrameworkCore.Metadata;
 namespace Behalf;
 
 /// <summary>Judges the read rules of deleted rows on their remains. A rule that reads anything else has no outcome, and so allows nothing.</summary>
-internal sealed class DeletedRows(Session session, HistoryReader history, ModelRules rules, IActor? actor)
+internal sealed class DeletedRows(DbCall call, HistoryReader history, ModelRules rules, IActor? actor)
 {
     private readonly Dictionary<long, JudgedRow?> _judged = [];
 
@@ -11,7 +11,9 @@ internal sealed class DeletedRows(Session session, HistoryReader history, ModelR
     {
         if (!_judged.TryGetValue(deletion.Id, out JudgedRow? row))
         {
-            _judged[deletion.Id] = row = deletion.Remains is null ? null : await JudgeAsync(root, deletion, Remains.Read(deletion.Remains)).ConfigureAwait(false);
+            _judged[deletion.Id] = row = deletion.Remains is null
+                ? null
+                : await JudgeAsync(root, deletion, Remains.Read(deletion.Remains)).ConfigureAwait(false);
         }
 
         return row;
@@ -25,14 +27,18 @@ internal sealed class DeletedRows(Session session, HistoryReader history, ModelR
         }
 
         object?[] values = new object?[type.Columns.Length];
-        bool[] known = [.. type.Columns.Select((column, i) => remains.Values.TryGetValue(column.Path, out string? value) && HistoryText.TryParse(column.Property, value, out values[i]))];
+        bool[] known = [.. type.Columns.Select((column, i) =>
+            remains.Values.TryGetValue(column.Path, out string? value) && HistoryText.TryParse(column.Property, value, out values[i]))];
         bool?[] holds = [.. type.Rules.Rules.Select((_, rule) =>
-            type.Rules.HoldsOnAnyRow(rule, actor) ?? (type.OnValues.ColumnsReadBy[rule].All(column => known[column]) ? type.OnValues.Holds(rule, actor, values) : null))];
+            type.Rules.HoldsOnAnyRow(rule, actor)
+                ?? (type.OnValues.ColumnsReadBy[rule].All(column => known[column]) ? type.OnValues.Holds(rule, actor, values) : null))];
         foreach ((Rule rule, INavigation? parent) in type.Followed)
         {
-            if (parent is { IsOnDependent: true, ForeignKey: var key } && key.PrincipalKey.IsPrimaryKey() && key.Properties.All(part => values[type.IndexOf(part)] is not null))
+            if (parent is { IsOnDependent: true, ForeignKey: var key } && key.PrincipalKey.IsPrimaryKey()
+                && key.Properties.All(part => values[type.IndexOf(part)] is not null))
             {
-                JudgedRow? followed = await ParentAsync(parent.TargetEntityType.GetRootType(), RowKey.NamedBy(key, part => values[type.IndexOf(part)]), deletion).ConfigureAwait(false);
+                JudgedRow? followed = await ParentAsync(
+                    parent.TargetEntityType.GetRootType(), RowKey.NamedBy(key, part => values[type.IndexOf(part)]), deletion).ConfigureAwait(false);
                 holds[Array.IndexOf(type.Rules.Rules, rule)] = followed is { IsReadable: true, Type.KeepsHistory: true } ? true : null;
             }
         }
@@ -44,7 +50,7 @@ internal sealed class DeletedRows(Session session, HistoryReader history, ModelR
     private async Task<JudgedRow?> ParentAsync(IEntityType root, RowKey key, RowEnd deletion)
     {
         (string rowType, string rowKey) = (HistoryText.TypeName(root), HistoryText.Of(key));
-        List<RowEnd> turns = await session.ToListAsync(history.All
+        List<RowEnd> turns = await call.ToListAsync(history.All
             .Where(record => record.RowType == rowType && record.RowKey == rowKey && record.Access != "update")
             .OrderBy(record => record.Id).Select(record => new RowEnd(record.Id, record.At, record.Remains))).ConfigureAwait(false);
 

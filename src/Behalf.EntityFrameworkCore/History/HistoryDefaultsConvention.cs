@@ -29,10 +29,12 @@ internal sealed class HistoryDefaultsConvention : IModelFinalizingConvention
         }
 
         // With HiLo, ids would not rise with time across processes.
-        foreach (IAnnotation strategy in history.Model.GetAnnotations().Where(annotation => annotation.Value is Enum value && value.ToString() == "SequenceHiLo"))
+        foreach (IAnnotation strategy in history.Model.GetAnnotations()
+            .Where(annotation => annotation.Value is Enum value && value.ToString() == "SequenceHiLo"))
         {
             Type strategies = strategy.Value!.GetType();
-            history.GetProperty(nameof(HistoryRecord.Id)).SetAnnotation(strategy.Name, Enum.Parse(strategies, Enum.GetNames(strategies).First(name => name is "IdentityByDefaultColumn" or "IdentityColumn")));
+            history.GetProperty(nameof(HistoryRecord.Id)).SetAnnotation(
+                strategy.Name, Enum.Parse(strategies, Enum.GetNames(strategies).First(name => name is "IdentityByDefaultColumn" or "IdentityColumn")));
         }
     }
 }

@@ -17,7 +17,9 @@ internal sealed class HistoryPlan
 
         // A row version that the database keeps says only that something changed.
         _columns = [.. type.Columns.Select(column =>
-            column.Property.IsConcurrencyToken && column.Property.ValueGenerated.HasFlag(ValueGenerated.OnUpdate) ? Treatment.Omitted : TreatmentOf(column.Path))];
+            column.Property.IsConcurrencyToken && column.Property.ValueGenerated.HasFlag(ValueGenerated.OnUpdate)
+                ? Treatment.Omitted
+                : TreatmentOf(column.Path))];
     }
 
     private enum Treatment
@@ -44,7 +46,9 @@ internal sealed class HistoryPlan
             // An update's own stamps would only repeat the entry's actor and time.
             if (Records(i) && update?.IsStamped(i) != true && !column.Same(before, after))
             {
-                fields.Add(Shows(i) ? new(column.Path, HistoryText.Of(column.Property, before), HistoryText.Of(column.Property, after)) : new(column.Path, Mask, Mask));
+                fields.Add(Shows(i)
+                    ? new(column.Path, HistoryText.Of(column.Property, before), HistoryText.Of(column.Property, after))
+                    : new(column.Path, Mask, Mask));
             }
         }
 

@@ -1,35 +1,20 @@
-using System.Linq.Expressions;
 using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Metadata;
-using Microsoft.EntityFrameworkCore.Query;
-using static System.Linq.Expressions.Expression;
 
 namespace Behalf;
 
 /// <summary>Reads history newest first, and keeps the entries and fields that the current actor may see.</summary>
-internal sealed class HistoryReader(Session session)
+internal sealed class HistoryReader(DbCall call)
 {
-    private readonly ModelRules _rules = ModelRules.Of(session.Db);
+    private readonly ModelRules _rules = ModelRules.Of(call.Db);
 
-    public IQueryable<HistoryRecord> All { get; } = session.Db.Model.FindEntityType(typeof(HistoryRecord)) is null
-        ? throw new InvalidOperationException($"No type of {session.Db.GetType().Name} keeps history. Add KeepHistory() to a policy.")
-        : session.Db.Set<HistoryRecord>().AsNoTracking().IgnoreQueryFilters().WithoutScope();
+    public IQueryable<HistoryRecord> All { get; } = call.Db.Model.FindEntityType(typeof(HistoryRecord)) is null
+        ? throw new InvalidOperationException($"No type of {call.Db.GetType().Name} keeps history. Add KeepHistory() to a policy.")
+        : call.Db.Set<HistoryRecord>().AsNoTracking().IgnoreQueryFilters().WithoutScope();
 
-    private Dictionary<string, IEntityType> Roots =>
+    /// <summary>The hierarchies that keep history, by the name under which it is stored.</summary>
+    public Dictionary<string, IEntityType> Roots =>
         field ??= _rules.Types.Where(type => type.KeepsHistory).Select(type => type.Entity.GetRootType()).Distinct().ToDictionary(HistoryText.TypeName);
-
-    /// <summary>Spares <see cref="PageAsync"/> the entries of other people's rows, as far as SQL can spell their keys.</summary>
-    public IQueryable<HistoryRecord> OfReadableRows()
-    {
-        IQueryable<HistoryRecord> all = All;
-        Expression<Func<HistoryRecord, bool>> deleted = record =>
-            all.Any(last => last.RowType == record.RowType && last.RowKey == record.RowKey && last.Id >= record.Id && last.Remains != null);
-        ParameterExpression entry = deleted.Parameters[0];
-        return Current.State == ActorState.System ? all : all.Where(Lambda<Func<HistoryRecord, bool>>(
-            OrElse(Roots.Select(Expression (root) => AndAlso(Equal(Property(entry, nameof(HistoryRecord.RowType)), Constant(root.Key)), IsReadable(root.Value, entry))).Aggregate(OrElse), deleted.Body),
-            entry));
-    }
 
     public async Task<IReadOnlyList<HistoryEntry>> PageAsync(IQueryable<HistoryRecord> records, long before, int pageSize)
     {
@@ -40,12 +25,15 @@ internal sealed class HistoryReader(Session session)
         for (int size = pageSize; ; size = Math.Max(size, 500))
         {
             // A key can be used again, so each entry is judged by the row of its own time: the one that the next deletion removed, or else today's.
-            List<Found> found = await session.ToListAsync(records.Where(record => record.Id < before).OrderByDescending(record => record.Id).Take(size).Select(record => new Found(
+            List<Found> found = await call.ToListAsync(records.Where(record => record.Id < before).OrderByDescending(record => record.Id).Take(size)
+                .Select(record => new Found(
                 record,
                 all.Where(later => later.RowType == record.RowType && later.RowKey == record.RowKey && later.Id >= record.Id
                         && (later.Access == "delete" || (later.Access == "create" && later.Id > record.Id)))
                     .OrderBy(later => later.Id).Select(later => (long?)later.Id).FirstOrDefault()))).ConfigureAwait(false);
-            page.AddRange(actor.IsSystem ? found.Select(item => new HistoryEntry(item.Record, _ => true)) : await VisibleAsync(found, actor.Actor).ConfigureAwait(false));
+            page.AddRange(actor.IsSystem
+                ? found.Select(item => new HistoryEntry(item.Record, _ => true))
+                : await VisibleAsync(found, actor.Actor).ConfigureAwait(false));
             if (page.Count >= pageSize || found.Count < size)
             {
                 return [.. page.Take(pageSize)];
@@ -61,7 +49,7 @@ internal sealed class HistoryReader(Session session)
         Dictionary<RowKey, JudgedRow> rows = [];
         foreach (ProtectedType type in _rules.Below(root).TakeWhile(_ => rows.Count < keys.Length))
         {
-            foreach ((RowKey key, bool[] holds) in await StoredRows.JudgeAsync(session, type, keys).ConfigureAwait(false))
+            foreach ((RowKey key, bool[] holds) in await StoredRows.JudgeAsync(call, type, keys).ConfigureAwait(false))
             {
                 rows[key] = new(type, rule => holds[rule]);
             }
@@ -73,9 +61,10 @@ internal sealed class HistoryReader(Session session)
     private async Task<IEnumerable<HistoryEntry>> VisibleAsync(List<Found> found, IActor? actor)
     {
         long[] endIds = [.. found.Select(item => item.End).OfType<long>().Distinct()];
-        Dictionary<long, RowEnd> ends = endIds.Length == 0 ? [] : (await session.ToListAsync(
-            All.Where(record => EF.Parameter(endIds).Contains(record.Id)).Select(record => new RowEnd(record.Id, record.At, record.Remains))).ConfigureAwait(false)).ToDictionary(end => end.Id);
-        var deleted = new DeletedRows(session, this, _rules, actor);
+        IQueryable<RowEnd> endings = All.Where(record => EF.Parameter(endIds).Contains(record.Id))
+            .Select(record => new RowEnd(record.Id, record.At, record.Remains));
+        Dictionary<long, RowEnd> ends = endIds.Length == 0 ? [] : (await call.ToListAsync(endings).ConfigureAwait(false)).ToDictionary(end => end.Id);
+        var deleted = new DeletedRows(call, this, _rules, actor);
         List<HistoryEntry> visible = [];
         foreach (IGrouping<string, Found> group in found.GroupBy(item => item.Record.RowType).Where(group => Roots.ContainsKey(group.Key)))
         {
@@ -96,25 +85,6 @@ internal sealed class HistoryReader(Session session)
         }
 
         return visible.OrderByDescending(entry => entry.Id);
-    }
-
-    private Expression IsReadable(IEntityType root, ParameterExpression entry)
-    {
-        if (root.FindPrimaryKey()!.Properties is not [var key] || key.GetValueConverter() is not null || (key.ClrType != typeof(int) && key.ClrType != typeof(long) && key.ClrType != typeof(Guid)))
-        {
-            return Constant(true);
-        }
-
-        ParameterExpression row = Parameter(root.ClrType, "row");
-        System.Reflection.MethodInfo concat = ((Func<string, string, string>)string.Concat).Method;
-        Expression text = Add(Add(Constant("[\""), Call(Call(Column.Read(row, key), nameof(ToString), null), nameof(string.ToLower), null), concat), Constant("\"]"), concat);
-        Expression readable = RuleMarkers.Where(new EntityQueryRootExpression(session.Db.GetService<IAsyncQueryProvider>(), root), subject => RuleMarkers.AllowsCall(subject, Access.Read));
-        return Call(
-            typeof(Queryable),
-            nameof(Queryable.Contains),
-            [typeof(string)],
-            Call(typeof(Queryable), nameof(Queryable.Select), [row.Type, typeof(string)], readable, Quote(Lambda(text, row))),
-            Property(entry, nameof(HistoryRecord.RowKey)));
     }
 
     /// <summary>An entry, and the id of the one that ended its row's life, if any has.</summary>

@@ -14,7 +14,8 @@ internal static class HistoryText
     public static string TypeName(IEntityType entity) => entity.GetRootType().ShortName();
 
     /// <summary>A value for people to read.</summary>
-    public static string? Of(IProperty property, object? value) => value is null ? null : Plain(value) ?? Stored(property, value) ?? JsonSerializer.Serialize(value);
+    public static string? Of(IProperty property, object? value) =>
+        value is null ? null : Plain(value) ?? Stored(property, value) ?? JsonSerializer.Serialize(value);
 
     public static string Of(RowKey key) => key.Values is [int or long]
         ? string.Create(CultureInfo.InvariantCulture, $"[\"{key.Values[0]}\"]")
@@ -32,7 +33,8 @@ internal static class HistoryText
     {
         string?[] parts = JsonSerializer.Deserialize<string?[]>(text)!;
         object?[] values = new object?[parts.Length];
-        return parts.Length == key.Properties.Count && parts.Index().All(part => part.Item is not null && TryParse(key.Properties[part.Index], part.Item, out values[part.Index]))
+        return parts.Length == key.Properties.Count
+            && parts.Index().All(part => part.Item is not null && TryParse(key.Properties[part.Index], part.Item, out values[part.Index]))
             ? new(key, values)
             : null;
     }
@@ -46,7 +48,8 @@ internal static class HistoryText
             value = text is null ? null
                 : type == typeof(byte[]) ? Convert.FromBase64String(text)
                 : type == typeof(DateTime?) ? DateTime.SpecifyKind(
-                    DateTime.Parse(text, CultureInfo.InvariantCulture), property.GetColumnType().EndsWith("with time zone", StringComparison.Ordinal) ? DateTimeKind.Utc : DateTimeKind.Unspecified)
+                    DateTime.Parse(text, CultureInfo.InvariantCulture),
+                    property.GetColumnType().EndsWith("with time zone", StringComparison.Ordinal) ? DateTimeKind.Utc : DateTimeKind.Unspecified)
                 : TypeDescriptor.GetConverter(type).ConvertFromInvariantString(text);
             value = converter is null ? value : converter.ConvertFromProvider(value);
             return true;

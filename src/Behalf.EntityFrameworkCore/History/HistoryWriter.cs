@@ -24,7 +24,8 @@ internal sealed class HistoryWriter(PendingSave save, ActorSnapshot actor, DateT
 
             if ((change.After ?? change.Before) is null)
             {
-                throw new InvalidOperationException($"The stored row is not a {change.Type.Entity.ShortName()}, so its history cannot be written. Load it, or attach it as its own type.");
+                throw new InvalidOperationException(
+                    $"The stored row is not a {change.Type.Entity.ShortName()}, so its history cannot be written. Load it, or attach it as its own type.");
             }
 
             RowKey key = change.Key;
@@ -44,7 +45,12 @@ internal sealed class HistoryWriter(PendingSave save, ActorSnapshot actor, DateT
 
         foreach ((ProtectedType type, RowKey key, StoredRow before, StoredRow? after) in cascaded)
         {
-            Add(type, key, after is null ? Access.Delete : Access.Update, type.History.Differences(before, after, null), after is null ? Remains.Write(type, before) : null);
+            Add(
+                type,
+                key,
+                after is null ? Access.Delete : Access.Update,
+                type.History.Differences(before, after, null),
+                after is null ? Remains.Write(type, before) : null);
         }
 
         return _entries;

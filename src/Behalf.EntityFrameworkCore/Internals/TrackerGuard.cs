@@ -14,5 +14,6 @@ internal static class TrackerGuard
     public static void Register(IServiceCollection services) => services.Replace(ServiceDescriptor.Scoped<IStateManager, GuardedStateManager>());
 
     /// <summary>Forgets the keys that a rolled-back write generated, as EF Core does before it retries a save.</summary>
-    public static void DiscardGeneratedValues(List<IUpdateEntry> entries) => entries.ForEach(entry => ((InternalEntityEntry)entry).DiscardStoreGeneratedValues());
+    public static void DiscardGeneratedValues(List<IUpdateEntry> entries) =>
+        entries.ForEach(entry => ((InternalEntityEntry)entry).DiscardStoreGeneratedValues());
 }

@@ -13,7 +13,8 @@ internal static class Blanks
     {
         try
         {
-            return constructor.Invoke([.. constructor.GetParameters().Select(parameter => parameter.HasDefaultValue ? parameter.DefaultValue : parameter.ParameterType == typeof(string) ? "" : null)]);
+            return constructor.Invoke([.. constructor.GetParameters()
+                .Select(parameter => parameter.HasDefaultValue ? parameter.DefaultValue : parameter.ParameterType == typeof(string) ? "" : null)]);
         }
         catch (TargetInvocationException)
         {

@@ -8,7 +8,8 @@ namespace Behalf;
 internal sealed class Column(IPropertyBase[] steps)
 {
     private static readonly Type[] DiscreteTypes =
-        [typeof(bool), typeof(byte), typeof(short), typeof(int), typeof(long), typeof(sbyte), typeof(ushort), typeof(uint), typeof(ulong), typeof(Guid), typeof(DateOnly)];
+        [typeof(bool), typeof(byte), typeof(short), typeof(int), typeof(long), typeof(sbyte), typeof(ushort), typeof(uint), typeof(ulong), typeof(Guid),
+            typeof(DateOnly)];
 
     private static readonly Type[] MeasuredTypes =
         [typeof(decimal), typeof(double), typeof(float), typeof(DateTime), typeof(DateTimeOffset), typeof(TimeOnly), typeof(TimeSpan), typeof(byte[])];
@@ -39,12 +40,14 @@ internal sealed class Column(IPropertyBase[] steps)
         Expression.Call(typeof(EF), nameof(EF.Property), [type], row.Type.IsValueType ? row.To(typeof(object)) : row, Expression.Constant(property.Name));
 
     public static Expression Read(Expression row, IPropertyBase[] steps) => steps.Aggregate(row, (owner, step) =>
-        (step.DeclaringType is IComplexType || step is IComplexProperty) && step.PropertyInfo is { } member && member.DeclaringType!.IsAssignableFrom(owner.Type)
+        (step.DeclaringType is IComplexType || step is IComplexProperty) && step.PropertyInfo is { } member
+            && member.DeclaringType!.IsAssignableFrom(owner.Type)
             ? Expression.Property(owner, member)
             : Read(owner, step));
 
     public static object? ValueIn(object? row, IEnumerable<IPropertyBase> steps) =>
-        steps.Aggregate(row, (owner, step) => owner is null || step.IsShadowProperty() || step.IsIndexerProperty() ? null : step.GetGetter().GetClrValue(owner));
+        steps.Aggregate(
+            row, (owner, step) => owner is null || step.IsShadowProperty() || step.IsIndexerProperty() ? null : step.GetGetter().GetClrValue(owner));
 
     public Expression Read(Expression row) => Read(row, steps);
 

@@ -19,11 +19,13 @@ internal sealed class EmbeddedField(IPropertyBase[] steps)
     /// <summary>Every field of a type, down to single values and collections, and whether it is embedded.</summary>
     public static IEnumerable<(IPropertyBase[] Steps, bool Embedded)> Paths(ITypeBase type, IPropertyBase[] above, bool embedded)
     {
-        IEnumerable<IProperty> values = type.GetProperties().Where(property => !embedded || !(property.IsShadowProperty() && property.IsKey()) && !IsOwnerKey(property));
+        IEnumerable<IProperty> values = type.GetProperties()
+            .Where(property => !embedded || !(property.IsShadowProperty() && property.IsKey()) && !IsOwnerKey(property));
         IEnumerable<IPropertyBase> members = [.. type.GetComplexProperties(), .. (type as IEntityType)?.GetNavigations().Where(IsOwned) ?? []];
         return values.Select(property => ((IPropertyBase[])[.. above, property], embedded)).Concat(members.SelectMany(member => member.IsCollection
             ? [([.. above, member], true)]
-            : Paths(Target(member)!, [.. above, member], embedded || member is not IComplexProperty { IsNullable: false } complex || complex.ComplexType.IsMappedToJson())));
+            : Paths(Target(member)!, [.. above, member], embedded || member is not IComplexProperty { IsNullable: false } complex
+                || complex.ComplexType.IsMappedToJson())));
     }
 
     public static bool IsOwned(INavigation navigation) => navigation is { ForeignKey.IsOwnership: true, IsOnDependent: false };
@@ -34,13 +36,17 @@ internal sealed class EmbeddedField(IPropertyBase[] steps)
 
     /// <summary>The text in a new object, where a required member that its constructor leaves null counts as new too.</summary>
     public string? TextInBlank(object? blank) => Text(steps.Aggregate(blank, (owner, step) => Column.ValueIn(owner, [step])
-        ?? (owner is not null && step is INavigation { IsCollection: false, ForeignKey.IsRequiredDependent: true } or IComplexProperty { IsCollection: false, IsNullable: false } ? Blanks.Of(step.ClrType) : null)));
+        ?? (owner is not null
+            && step is INavigation { IsCollection: false, ForeignKey.IsRequiredDependent: true } or IComplexProperty { IsCollection: false, IsNullable: false }
+                ? Blanks.Of(step.ClrType)
+                : null)));
 
     public string? Text(object? value) => Member is IProperty property ? HistoryText.Of(property, HistoryText.AsStored(value)) : Json(value)?.ToJsonString();
 
     private static bool IsOwnerKey(IProperty property) => property.GetContainingForeignKeys().Any(key => key.IsOwnership);
 
-    private static ITypeBase? Target(IPropertyBase member) => (member as INavigation)?.TargetEntityType ?? (ITypeBase?)(member as IComplexProperty)?.ComplexType;
+    private static ITypeBase? Target(IPropertyBase member) =>
+        (member as INavigation)?.TargetEntityType ?? (ITypeBase?)(member as IComplexProperty)?.ComplexType;
 
     private JsonNode? JsonIn(object item) => Json(Column.ValueIn(item, steps));
 

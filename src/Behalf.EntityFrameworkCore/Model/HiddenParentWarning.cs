@@ -10,7 +10,8 @@ internal static partial class HiddenParentWarning
     {
         foreach (ProtectedType type in rules.Types)
         {
-            foreach (INavigation parent in type.Entity.GetDeclaredNavigations().Where(navigation => navigation is { IsOnDependent: true, ForeignKey.IsRequired: true }
+            foreach (INavigation parent in type.Entity.GetDeclaredNavigations()
+                .Where(navigation => navigation is { IsOnDependent: true, ForeignKey.IsRequired: true }
                 && rules.Guards(navigation.TargetEntityType) && !type.Followed.Any(follow => follow.Parent == navigation)))
             {
                 Warn(logger, type.Entity.ClrType.Name, parent.Name);
@@ -18,6 +19,10 @@ internal static partial class HiddenParentWarning
         }
     }
 
-    [LoggerMessage(3, LogLevel.Warning, "A query that joins {Type}.{Parent} drops the rows whose parent is hidden. Use Follow, or make the relation optional.", EventName = "HiddenParent")]
+    [LoggerMessage(
+        3,
+        LogLevel.Warning,
+        "A query that joins {Type}.{Parent} drops the rows whose parent is hidden. Use Follow, or make the relation optional.",
+        EventName = "HiddenParent")]
     private static partial void Warn(ILogger logger, string type, string parent);
 }

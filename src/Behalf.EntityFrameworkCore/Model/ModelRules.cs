@@ -43,7 +43,8 @@ internal sealed class ModelRules
             HiddenParentWarning.Log(rules, host.Logger);
 
             // An owned member is loaded whole with its owner, so memory can answer for it.
-            host.Policies.Relations.AddModel(model, model.GetEntityTypes().SelectMany(entity => entity.GetNavigations().Where(navigation => !EmbeddedField.IsOwned(navigation))
+            host.Policies.Relations.AddModel(model, model.GetEntityTypes()
+                .SelectMany(entity => entity.GetNavigations().Where(navigation => !EmbeddedField.IsOwned(navigation))
                 .Concat<INavigationBase>(entity.GetSkipNavigations()).Select(navigation => (entity.ClrType, navigation.Name))));
         }
 
@@ -56,7 +57,8 @@ internal sealed class ModelRules
     public static ModelRules Of(DbContext context) =>
         Bound.TryGetValue(context.Model, out ModelRules? rules) && rules._policies.Identity == BehalfOptions.Of(context).Policies.Identity
             ? rules
-            : throw new PolicyException([$"The model of {context.GetType().Name} was not built with this host's policies. Remove UseModel, or the compiled model."]);
+            : throw new PolicyException(
+                [$"The model of {context.GetType().Name} was not built with this host's policies. Remove UseModel, or the compiled model."]);
 
     /// <summary>The rules of exactly this type, or null if it is unprotected.</summary>
     public ProtectedType? For(IEntityType entity) => _types.GetValueOrDefault(entity);
@@ -74,5 +76,6 @@ internal sealed class ModelRules
     public bool Guards(IEntityType entity) => _guarded.Contains(entity);
 
     /// <summary>Whether this is an ad hoc type, as SqlQuery makes, over a class that has a policy.</summary>
-    public bool IsUnmappedCopy(IEntityType entity) => !_types.ContainsKey(entity) && entity.ClrType != typeof(HistoryRecord) && _policies.Find(entity.ClrType) is not null;
+    public bool IsUnmappedCopy(IEntityType entity) =>
+        !_types.ContainsKey(entity) && entity.ClrType != typeof(HistoryRecord) && _policies.Find(entity.ClrType) is not null;
 }

@@ -14,7 +14,8 @@ internal sealed class ProtectedType
         Columns = [.. fields[false].Select(steps => new Column(steps))];
         Embedded = [.. fields[true].Select(steps => new EmbeddedField(steps))];
         KeepsHistory = rules.Policies.Any(policy => policy.KeepsHistory);
-        Followed = [.. rules.Rules.Where(rule => rule.Kind == RuleKind.Follow && rule.Governs(Access.Read)).Select(rule => (rule, entity.FindNavigation(FieldPath.Of(rule.Test))))];
+        Followed = [.. rules.Rules.Where(rule => rule.Kind == RuleKind.Follow && rule.Governs(Access.Read))
+            .Select(rule => (rule, entity.FindNavigation(FieldPath.Of(rule.Test))))];
         _blank = new(() => Blanks.Of(entity.ClrType));
     }
 

@@ -15,7 +15,9 @@ internal sealed class RuleRoutes
             .. from member in rule.Test.Body.Nodes().OfType<MemberExpression>()
                where member.Expression is not null && (me is null || !member.Nodes().Contains(me))
                let isFirst = member.Expression == row
-               let relation = (isFirst ? type.Entity : type.Entity.Model.FindEntityType(member.Expression!.Type))?.FindMember(member.Member.Name) as INavigationBase
+               let relation = (isFirst
+                   ? type.Entity
+                   : type.Entity.Model.FindEntityType(member.Expression!.Type))?.FindMember(member.Member.Name) as INavigationBase
                where relation is not null && !(relation is INavigation navigation && EmbeddedField.IsOwned(navigation))
                select (relation, isFirst),
         ];

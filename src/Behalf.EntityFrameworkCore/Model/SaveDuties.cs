@@ -42,5 +42,6 @@ internal sealed class SaveDuties
     private static bool LeadsToHistory(IForeignKey key, ModelRules rules, HashSet<IForeignKey> seen) =>
         key.DeleteBehavior is DeleteBehavior.Cascade or DeleteBehavior.SetNull && !key.IsBaseLinking() && !key.DeclaringEntityType.IsOwned() && seen.Add(key)
         && (rules.Below(key.DeclaringEntityType).Any(type => type.KeepsHistory) || (key.DeleteBehavior == DeleteBehavior.Cascade
-            && key.DeclaringEntityType.GetDerivedTypesInclusive().SelectMany(child => child.GetReferencingForeignKeys()).Any(next => LeadsToHistory(next, rules, seen))));
+            && key.DeclaringEntityType.GetDerivedTypesInclusive().SelectMany(child => child.GetReferencingForeignKeys())
+                .Any(next => LeadsToHistory(next, rules, seen))));
 }

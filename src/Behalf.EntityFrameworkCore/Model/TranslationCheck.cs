@@ -11,7 +11,8 @@ internal static class TranslationCheck
     public static List<string> Problems(IModel model, IEnumerable<ProtectedType> types, DbContext building)
     {
         (ProtectedType Type, int Index, Rule Rule)[] doubtful =
-            [.. types.SelectMany(type => type.Rules.Rules.Select((rule, index) => (type, index, rule))).Where(item => IsDoubtful(item.type.Rules.ConditionOf(item.index), model))];
+            [.. types.SelectMany(type => type.Rules.Rules.Select((rule, index) => (type, index, rule)))
+                .Where(item => IsDoubtful(item.type.Rules.ConditionOf(item.index), model))];
         if (doubtful.Length == 0)
         {
             return [];
@@ -19,7 +20,8 @@ internal static class TranslationCheck
 
         // The context that asked for the model cannot use it yet, so a plain one with the same options stands in.
         var options = new DbContextOptions<DbContext>(building.GetService<IDbContextOptions>().Extensions.ToDictionary(extension => extension.GetType()));
-        using var trial = new DbContext(new DbContextOptionsBuilder(options.WithExtension(options.GetExtension<CoreOptionsExtension>().WithMaxPoolSize(null))).UseModel(model).Options);
+        using var trial = new DbContext(new DbContextOptionsBuilder(options.WithExtension(options.GetExtension<CoreOptionsExtension>().WithMaxPoolSize(null)))
+            .UseModel(model).Options);
         using IDisposable visitor = ActorSnapshot.Nobody.AsAnonymous().Enter();
         List<string> problems = [];
         foreach ((ProtectedType type, int index, Rule rule) in doubtful)
@@ -27,11 +29,13 @@ internal static class TranslationCheck
             try
             {
                 // In a projection, EF Core would run what it cannot translate on the client.
-                StoredRows.Select(trial, RuleMarkers.Where(StoredRows.All(trial, type.Entity), row => RuleMarkers.HoldsCall(row, type.Entity, index)), _ => []).ToQueryString();
+                StoredRows.Select(trial, RuleMarkers.Where(StoredRows.All(trial, type.Entity), row => RuleMarkers.HoldsCall(row, type.Entity, index)), _ => [])
+                    .ToQueryString();
             }
             catch (Exception failure) when (failure is InvalidOperationException or NotSupportedException)
             {
-                problems.Add($"{rule}: '{rule.Test.Body}' cannot become SQL on this database. Compare mapped columns, or use a function that the provider translates.");
+                problems.Add(
+                    $"{rule}: '{rule.Test.Body}' cannot become SQL on this database. Compare mapped columns, or use a function that the provider translates.");
             }
         }
 

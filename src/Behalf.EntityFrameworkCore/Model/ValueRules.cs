@@ -19,7 +19,8 @@ internal sealed class ValueRules(ProtectedType type)
     public bool? Holds(int rule, IActor? actor, object?[] values) =>
         (_checks[rule] ??= new Check(type, type.Rules.Rules[rule].Test.Parameters[^1]).Compile(type.Rules.ConditionOf(rule)))(actor, values);
 
-    private static bool IsPathFrom(Expression node, ParameterExpression row) => node is not UnaryExpression && FieldPath.Of(node) is not null && node.Nodes().Contains(row);
+    private static bool IsPathFrom(Expression node, ParameterExpression row) =>
+        node is not UnaryExpression && FieldPath.Of(node) is not null && node.Nodes().Contains(row);
 
     private sealed class Check(ProtectedType type, ParameterExpression declaredRow) : MemoryCheck
     {
@@ -46,10 +47,13 @@ internal sealed class ValueRules(ProtectedType type)
             }
 
             // Texts that are equal here are equal under any collation. Texts that differ here may still be equal there.
-            return isEquality && !unknown && read.All(column => column.IsDiscrete || column.StoredType == typeof(string)) ? base.Test(test, unknown) : Constant(unknown);
+            return isEquality && !unknown && read.All(column => column.IsDiscrete || column.StoredType == typeof(string))
+                ? base.Test(test, unknown)
+                : Constant(unknown);
         }
 
-        private static bool KeepsOrder(Column column) => column.Property.GetValueConverter() is null && column.StoredType != typeof(string) && column.StoredType != typeof(Guid);
+        private static bool KeepsOrder(Column column) =>
+            column.Property.GetValueConverter() is null && column.StoredType != typeof(string) && column.StoredType != typeof(Guid);
 
         private bool IsPlain(Expression operand) => operand switch
         {

@@ -1,6 +1,3 @@
-using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.Metadata;
-
 namespace Behalf;
 
 /// <summary>Judges the rows of one type on what the tracker says they held, and notes each column that the verdict rests on.</summary>
@@ -27,7 +24,9 @@ internal sealed class PinJudge
         }
 
         _onStoredRow = rule => Holds(rule, _change.Before!, isNew: false);
-        _onNewRow = rule => _change.After is null || (_change.Before is not null && type.Rules.Rules[rule].LooksAtStoredRow) ? _onStoredRow(rule) : Holds(rule, _change.After, isNew: true);
+        _onNewRow = rule => _change.After is null || (_change.Before is not null && type.Rules.Rules[rule].LooksAtStoredRow)
+            ? _onStoredRow(rule)
+            : Holds(rule, _change.After, isNew: true);
     }
 
     public ProtectedType Type => _type;
@@ -36,12 +35,7 @@ internal sealed class PinJudge
     public bool[]? Allow(RowChange change)
     {
         (_change, _pinned) = (change, new bool[_type.Columns.Length]);
-        if (!_plan.IsPossible || (change.Access != Access.Create && !ReadOldValues()))
-        {
-            return null;
-        }
-
-        if (change.Access == Access.Create && _plan.Discriminator is int kind && !Equals(change.NewValue(kind), _type.Entity.GetDiscriminatorValue()))
+        if (!_plan.IsPossible || !(change.Access == Access.Create ? TrackedValues.IsOfItsOwnType(change) : TrackedValues.ReadOld(change, _pinned)))
         {
             return null;
         }
@@ -49,10 +43,10 @@ internal sealed class PinJudge
         _stamper.Apply(change, changed: true, restore: false);
         if (change.Access != Access.Delete && (_type.KeepsHistory || MayChangeAnOutcome()))
         {
-            ReadNewValues(change);
+            TrackedValues.ReadNew(change);
         }
 
-        if ((_type.KeepsHistory && WillBeRounded(change.After)) || (!_actor.IsSystem && !IsAllowed()))
+        if ((_type.KeepsHistory && TrackedValues.WillBeRounded(change)) || (!_actor.IsSystem && !IsAllowed()))
         {
             return null;
         }
@@ -69,66 +63,6 @@ internal sealed class PinJudge
         return _pinned;
     }
 
-    public static void ReadNewValues(RowChange change)
-    {
-        object?[] values = new object?[change.Type.Columns.Length];
-        for (int i = 0; i < values.Length; i++)
-        {
-            values[i] = change.NewValue(i);
-        }
-
-        change.After = new(values, [], []);
-    }
-
-    private bool ReadOldValues()
-    {
-        object?[] values = new object?[_pinned.Length];
-        bool changes = _change.Access == Access.Delete;
-        for (int i = 0; i < values.Length; i++)
-        {
-            IProperty property = _type.Columns[i].Property;
-            bool modified = _change.Access == Access.Update && _change.Entry.IsModified(property);
-            _pinned[i] = _type.KeepsHistory && (modified || _change.Access == Access.Delete) && _type.History.Records(i);
-            if (modified || _pinned[i] || _plan.IsConsulted[i] || _change.Access == Access.Delete)
-            {
-                values[i] = _change.Entry.GetOriginalValue(property);
-            }
-
-            // A column that is marked but holds its old value comes from Update(posted), whose old values mean nothing.
-            if (modified && (_plan.IsStamped[i] || _plan.Discriminator == i || _type.Columns[i].Same(values[i], _change.Entry.GetCurrentValue(property))
-                || property.GetAfterSaveBehavior() != PropertySaveBehavior.Save))
-            {
-                return false;
-            }
-
-            changes |= modified;
-
-            // The other parts of a changed foreign key decide which row it names.
-            _pinned[i] |= !modified && _change.Access == Access.Update && _plan.IsInCompositeForeignKey[i] && IsPartOfChangedKey(property);
-        }
-
-        if (_plan.Discriminator is int discriminator)
-        {
-            (values[discriminator], _pinned[discriminator]) = (_type.Entity.GetDiscriminatorValue(), true);
-        }
-
-        _change.Before = new(values, [], []);
-        return changes;
-    }
-
-    private bool WillBeRounded(StoredRow? row)
-    {
-        for (int i = 0; row is not null && i < row.Values.Length; i++)
-        {
-            if (row.Values[i] is decimal value && _type.Columns[i].Property.GetRelationalTypeMapping() is { Precision: not null } mapping && decimal.Round(value, Math.Clamp(mapping.Scale ?? 0, 0, 28)) != value)
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
-
     private bool MayChangeAnOutcome()
     {
         foreach (int column in _plan.ReadByRules)
@@ -142,12 +76,11 @@ internal sealed class PinJudge
         return _change.Access == Access.Create;
     }
 
-    private bool IsPartOfChangedKey(IProperty property) => property.GetContainingForeignKeys().Any(key => key.Properties.Any(_change.Entry.IsModified));
-
     private bool IsAllowed()
     {
         Access access = _change.Access;
-        if ((access != Access.Create && _type.Rules.Judge(access, _onStoredRow).Allowed != true) || (_change.After is not null && _type.Rules.Judge(access, _onNewRow).Allowed != true))
+        if ((access != Access.Create && _type.Rules.Judge(access, _onStoredRow).Allowed != true)
+            || (_change.After is not null && _type.Rules.Judge(access, _onNewRow).Allowed != true))
         {
             return false;
         }

@@ -14,12 +14,14 @@ internal sealed class PinPlan
         IColumn?[] columns = isOneStatement ? [.. type.Columns.Select(column => entity.GetTableMappings().Single().Table.FindColumn(column.Property))] : [];
         IsPossible = isOneStatement && !columns.Contains(null) && columns.Distinct().Count() == columns.Length && type.Embedded.Length == 0
             && entity.GetChangeTrackingStrategy() != ChangeTrackingStrategy.ChangingAndChangedNotifications
-            && !(type.KeepsHistory && type.Columns.Where((column, i) => type.History.Records(i) && column.Property.ValueGenerated.HasFlag(ValueGenerated.OnUpdate)).Any());
+            && !(type.KeepsHistory
+                && type.Columns.Where((column, i) => type.History.Records(i) && column.Property.ValueGenerated.HasFlag(ValueGenerated.OnUpdate)).Any());
         TableColumns = columns!;
         Discriminator = entity.FindDiscriminatorProperty() is { } discriminator ? type.IndexOf(discriminator) : null;
         WriteRules = [.. type.Columns.Select(column => type.Rules.OnField(RuleKind.WritableIf, column.Path).ToArray())];
         IsKey = [.. type.Columns.Select(column => column.Property.IsPrimaryKey())];
-        IsStamped = [.. type.Columns.Select((_, i) => type.IsStamped(i))];
+        IsFreelyWritten = [.. type.Columns.Select((column, i) =>
+            !type.IsStamped(i) && i != Discriminator && column.Property.GetAfterSaveBehavior() == PropertySaveBehavior.Save)];
         IsInCompositeForeignKey = [.. type.Columns.Select(column => column.Property.GetContainingForeignKeys().Any(key => key.Properties.Count > 1))];
         ReadByRules = [.. type.OnValues.ColumnsReadBy.SelectMany(read => read).Distinct()];
         IsConsulted = [.. type.Columns.Select((_, i) => IsInCompositeForeignKey[i] || ReadByRules.Contains(i))];
@@ -37,7 +39,8 @@ internal sealed class PinPlan
 
     public bool[] IsKey { get; }
 
-    public bool[] IsStamped { get; }
+    /// <summary>For each column, whether an update simply stores what the caller gave it.</summary>
+    public bool[] IsFreelyWritten { get; }
 
     public bool[] IsInCompositeForeignKey { get; }
 

@@ -28,8 +28,9 @@ internal sealed class PinnedSave(PendingSave save, ActorSnapshot actor, Stamper 
             }
 
             batches.Pin(_pins);
-            bool needsOwnTransaction = _historyWaitsForKeys || (_pins.Count > 0 && (_keepsHistory || save.Entries.Count > 1) && !Atomic.IsDoneByEfCore(save.Session.Db));
-            return await (needsOwnTransaction ? Atomic.RunAsync(save.Session, WriteAsync) : WriteAsync()).ConfigureAwait(false);
+            bool needsOwnTransaction = _historyWaitsForKeys
+                || (_pins.Count > 0 && (_keepsHistory || save.Entries.Count > 1) && !Atomic.IsDoneByEfCore(save.DbCall.Db));
+            return await (needsOwnTransaction ? Atomic.RunAsync(save.DbCall, WriteAsync) : WriteAsync()).ConfigureAwait(false);
         }
         catch (Exception failure) when (failure is AccessDeniedException || (_pins.Count > 0 && MayComeFromAMismatch(failure)))
         {
@@ -92,13 +93,15 @@ internal sealed class PinnedSave(PendingSave save, ActorSnapshot actor, Stamper 
     {
         if (!_historyWaitsForKeys)
         {
-            return await (_keepsHistory ? save.WriteWithAsync(new HistoryWriter(save, actor, stamper.Now).Entries([])) : save.WriteAsync()).ConfigureAwait(false);
+            return await (_keepsHistory
+                ? save.WriteWithAsync(new HistoryWriter(save, actor, stamper.Now).Entries([]))
+                : save.WriteAsync()).ConfigureAwait(false);
         }
 
         int written = await save.WriteAsync().ConfigureAwait(false);
         foreach (RowChange change in save.Changes.Where(change => change.Type.KeepsHistory && change.Access != Access.Delete))
         {
-            PinJudge.ReadNewValues(change);
+            TrackedValues.ReadNew(change);
         }
 
         await save.WriteAsync(new HistoryWriter(save, actor, stamper.Now).Entries([])).ConfigureAwait(false);

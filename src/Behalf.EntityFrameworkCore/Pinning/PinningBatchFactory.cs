@@ -78,6 +78,7 @@ internal sealed class PinningBatchFactory(IModificationCommandBatchFactory provi
 
         public override void Execute(IRelationalConnection connection) => inner.Execute(connection);
 
-        public override Task ExecuteAsync(IRelationalConnection connection, CancellationToken cancellationToken = default) => inner.ExecuteAsync(connection, cancellationToken);
+        public override Task ExecuteAsync(IRelationalConnection connection, CancellationToken cancellationToken = default) =>
+            inner.ExecuteAsync(connection, cancellationToken);
     }
 }

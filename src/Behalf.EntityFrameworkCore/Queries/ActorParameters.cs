@@ -32,7 +32,10 @@ internal sealed class ActorParameters(QueryCompilationContext compilation)
 
     /// <summary>Makes the query throw, each time it runs, for anyone but system who fails the test.</summary>
     public void Require(Type rowType, Func<IActor?, bool> test, string refusal) =>
-        Register(new object(), typeof(bool), () => Current.Require(rowType) is var actor && (actor.IsSystem || test(actor.Actor)) ? true : throw new InvalidOperationException(refusal));
+        Register(
+            new object(),
+            typeof(bool),
+            () => Current.Require(rowType) is var actor && (actor.IsSystem || test(actor.Actor)) ? true : throw new InvalidOperationException(refusal));
 
     public static Array ToArray(System.Collections.IEnumerable? values, Type item)
     {

@@ -14,8 +14,10 @@ internal sealed class ConditionSql(RuleSql sql, ParameterExpression declaredRow,
         Condition.Either either => OrElse(Build(either.Left, negated), Build(either.Right, negated)),
         Condition.Not negation => Not(Build(negation.Operand, negated: true)),
         Condition.Gate gate => sql.Parameters.Gate(gate.Value),
-        Condition.Some some => Exists(Bind(some.Source), items => Call(typeof(Enumerable), nameof(Enumerable.Any), [some.Item.Type], items, Lambda(Build(some.Where), some.Item))),
-        Condition.Follows follows => Exists(Bind(follows.Parent), parent => sql.AllowsAnyType(sql.Model.FindEntityType(parent.Type)!, parent, follows.Access.WithRead)),
+        Condition.Some some =>
+            Exists(Bind(some.Source), items => Call(typeof(Enumerable), nameof(Enumerable.Any), [some.Item.Type], items, Lambda(Build(some.Where), some.Item))),
+        Condition.Follows follows =>
+            Exists(Bind(follows.Parent), parent => sql.AllowsAnyType(sql.Model.FindEntityType(parent.Type)!, parent, follows.Access.WithRead)),
         Condition.RowTest leaf => TwoValued(Subqueries(Bind(leaf.Test)), negated),
         _ => throw new ArgumentOutOfRangeException(nameof(condition)),
     };
@@ -59,7 +61,9 @@ internal sealed class ConditionSql(RuleSql sql, ParameterExpression declaredRow,
     private Expression Subqueries(Expression test) => test.Rewrite(node =>
     {
         if (node is BinaryExpression { NodeType: ExpressionType.Equal } equal
-            && (equal.Right is ConstantExpression { Value: null } ? equal.Left : equal.Left is ConstantExpression { Value: null } ? equal.Right : null) is { } compared
+            && (equal.Right is ConstantExpression { Value: null } ? equal.Left : equal.Left is ConstantExpression { Value: null }
+                ? equal.Right
+                : null) is { } compared
             && ToOne(compared) is not null)
         {
             return Not(Exists(compared, _ => Constant(true)));
@@ -79,14 +83,20 @@ internal sealed class ConditionSql(RuleSql sql, ParameterExpression declaredRow,
         ParameterExpression other = Parameter(navigation.TargetEntityType.ClrType, "other");
         Type type = node.Type.OrNull();
         Expression values = Call(
-            typeof(Queryable), nameof(Queryable.Select), [other.Type, type], Related(hop, navigation), Quote(Lambda(Subqueries(node.Replace(hop, other)).To(type), other)));
+            typeof(Queryable),
+            nameof(Queryable.Select),
+            [other.Type, type],
+            Related(hop, navigation),
+            Quote(Lambda(Subqueries(node.Replace(hop, other)).To(type), other)));
         return Call(typeof(Queryable), nameof(Queryable.FirstOrDefault), [type], values).To(node.Type);
     });
 
     private static Expression Related(MemberExpression hop, INavigation navigation)
     {
         IForeignKey key = navigation.ForeignKey;
-        (IReadOnlyList<IProperty> near, IReadOnlyList<IProperty> far) = navigation.IsOnDependent ? (key.Properties, key.PrincipalKey.Properties) : (key.PrincipalKey.Properties, key.Properties);
+        (IReadOnlyList<IProperty> near, IReadOnlyList<IProperty> far) = navigation.IsOnDependent
+            ? (key.Properties, key.PrincipalKey.Properties)
+            : (key.PrincipalKey.Properties, key.Properties);
         return RuleMarkers.Where(new EntityQueryRootExpression(navigation.TargetEntityType), other => near
             .Zip(far, (mine, theirs) => StoredRows.AreEqual(Column.Read(other, theirs), Column.Read(hop.Expression!, mine)))
             .Aggregate(AndAlso));
@@ -100,7 +110,8 @@ internal sealed class ConditionSql(RuleSql sql, ParameterExpression declaredRow,
         : null;
 
     private INavigation? ToOne(Expression node) =>
-        node is MemberExpression { Expression: { } owner } member && sql.Model.FindEntityType(owner.Type)?.FindNavigation(member.Member.Name) is { IsCollection: false } navigation
+        node is MemberExpression { Expression: { } owner } member
+            && sql.Model.FindEntityType(owner.Type)?.FindNavigation(member.Member.Name) is { IsCollection: false } navigation
             && !EmbeddedField.IsOwned(navigation)
             ? navigation
             : null;

@@ -5,9 +5,14 @@ using Microsoft.EntityFrameworkCore.Query.SqlExpressions;
 
 namespace Behalf;
 
-/// <summary>Once other roles' conditions have folded away, drops the joins that only they needed. A LEFT JOIN on a unique key that nothing reads changes no result.</summary>
+/// <summary>
+/// Once other roles' conditions have folded away, drops the joins that only they needed. A LEFT JOIN on a unique key that nothing reads changes no
+/// result.
+/// </summary>
 internal sealed class IdleJoinPruner(
-    RelationalParameterBasedSqlProcessor provider, RelationalParameterBasedSqlProcessorDependencies dependencies, RelationalParameterBasedSqlProcessorParameters parameters)
+    RelationalParameterBasedSqlProcessor provider,
+    RelationalParameterBasedSqlProcessorDependencies dependencies,
+    RelationalParameterBasedSqlProcessorParameters parameters)
     : RelationalParameterBasedSqlProcessor(dependencies, parameters)
 {
     public override Expression Process(Expression queryExpression, ParametersCacheDecorator parametersDecorator)
@@ -17,7 +22,14 @@ internal sealed class IdleJoinPruner(
         {
             Expression pruned = query.Rewrite(node => node is SelectExpression select && select.Tables.Any(table => ReferenceEquals(table, idle))
                 ? select.Update(
-                    [.. select.Tables.Where(table => !ReferenceEquals(table, idle))], select.Predicate, select.GroupBy, select.Having, select.Projection, select.Orderings, select.Offset, select.Limit)
+                    [.. select.Tables.Where(table => !ReferenceEquals(table, idle))],
+                    select.Predicate,
+                    select.GroupBy,
+                    select.Having,
+                    select.Projection,
+                    select.Orderings,
+                    select.Offset,
+                    select.Limit)
                 : null);
             if (ReferenceEquals(pruned, query))
             {
@@ -48,14 +60,17 @@ internal sealed class IdleJoinPruner(
     /// <summary>The joined table's columns in a predicate that only equates them with other tables' columns.</summary>
     private static string[]? KeyColumns(SqlExpression predicate, string alias) => predicate switch
     {
-        SqlBinaryExpression { OperatorType: ExpressionType.AndAlso } both when KeyColumns(both.Left, alias) is { } left && KeyColumns(both.Right, alias) is { } right => [.. left, .. right],
-        SqlBinaryExpression { OperatorType: ExpressionType.Equal, Left: ColumnExpression near, Right: ColumnExpression far } when near.TableAlias != alias && far.TableAlias == alias => [far.Name],
+        SqlBinaryExpression { OperatorType: ExpressionType.AndAlso } both when KeyColumns(both.Left, alias) is { } left
+            && KeyColumns(both.Right, alias) is { } right => [.. left, .. right],
+        SqlBinaryExpression { OperatorType: ExpressionType.Equal, Left: ColumnExpression near, Right: ColumnExpression far }
+            when near.TableAlias != alias && far.TableAlias == alias => [far.Name],
         _ => null,
     };
 
     internal sealed class Factory(IRelationalParameterBasedSqlProcessorFactory inner, RelationalParameterBasedSqlProcessorDependencies dependencies)
         : IRelationalParameterBasedSqlProcessorFactory
     {
-        public RelationalParameterBasedSqlProcessor Create(RelationalParameterBasedSqlProcessorParameters parameters) => new IdleJoinPruner(inner.Create(parameters), dependencies, parameters);
+        public RelationalParameterBasedSqlProcessor Create(RelationalParameterBasedSqlProcessorParameters parameters) =>
+            new IdleJoinPruner(inner.Create(parameters), dependencies, parameters);
     }
 }

@@ -6,7 +6,9 @@ using static System.Linq.Expressions.Expression;
 
 namespace Behalf;
 
-/// <summary>The parents that one table's read rules look at. They are joined, as in a hand-written query, so that the database may start from either table.</summary>
+/// <summary>
+/// The parents that one table's read rules look at. They are joined, as in a hand-written query, so that the database may start from either table.
+/// </summary>
 internal sealed class RuleJoins(IEntityType entity, ParameterExpression row)
 {
     private readonly List<(ParameterExpression Owner, INavigation Navigation, ParameterExpression Parent)> _joins = [];
@@ -18,7 +20,8 @@ internal sealed class RuleJoins(IEntityType entity, ParameterExpression row)
     public ParameterExpression? ParentOf(Expression owner, INavigation navigation)
     {
         Expression uncast = (owner as UnaryExpression)?.Operand ?? owner;
-        if (!navigation.IsOnDependent || Array.Find(Tables, table => table.Row == uncast) is not ({ } type, { } child) || !navigation.DeclaringEntityType.IsAssignableFrom(type))
+        if (!navigation.IsOnDependent || Array.Find(Tables, table => table.Row == uncast) is not ({ } type, { } child)
+            || !navigation.DeclaringEntityType.IsAssignableFrom(type))
         {
             return null;
         }

@@ -34,14 +34,17 @@ internal sealed class RuleSql(ModelRules rules, IModel model, ActorParameters pa
     public Expression Holds(IEntityType entity, Expression row, int rule) => Prepare(entity, row, subject => Test(rules.ForReading(entity), subject, rule));
 
     public Expression FieldAllows(IEntityType entity, Expression row, RuleKind kind, string field) => Prepare(entity, row, subject => OrSystem(entity, () =>
-        ByType(entity, subject, (type, typed) => type.Rules.OnField(kind, field).Aggregate<int, Expression>(Constant(true), (all, rule) => AndAlso(all, Test(type, typed, rule))))));
+        ByType(entity, subject, (type, typed) =>
+            type.Rules.OnField(kind, field).Aggregate<int, Expression>(Constant(true), (all, rule) => AndAlso(all, Test(type, typed, rule))))));
 
-    public Expression AllowsAnyType(IEntityType entity, Expression subject, Access[] parts) => ByType(entity, subject, (type, typed) => AllowsExactly(type, typed, parts));
+    public Expression AllowsAnyType(IEntityType entity, Expression subject, Access[] parts) =>
+        ByType(entity, subject, (type, typed) => AllowsExactly(type, typed, parts));
 
     /// <summary>The joined parent of a row, or null where the rule must use a subquery.</summary>
     public Expression? JoinedParent(Expression owner, INavigation navigation) => _joins?.ParentOf(owner, navigation);
 
-    private Expression OrSystem(IEntityType entity, Func<Expression> test) => rules.Guards(entity) ? OrElse(parameters.IsSystem(entity.ClrType), test()) : Constant(true);
+    private Expression OrSystem(IEntityType entity, Func<Expression> test) =>
+        rules.Guards(entity) ? OrElse(parameters.IsSystem(entity.ClrType), test()) : Constant(true);
 
     /// <summary>Gives each concrete type of a hierarchy its own test.</summary>
     private Expression ByType(IEntityType entity, Expression subject, Func<ProtectedType, Expression, Expression> test)
@@ -79,7 +82,8 @@ internal sealed class RuleSql(ModelRules rules, IModel model, ActorParameters pa
     }
 
     private Expression Test(ProtectedType type, Expression row, int rule) =>
-        new ConditionSql(this, type.Rules.Rules[rule].Test.Parameters[^1], row).Build(type.Rules.ConditionOf(rule), negated: type.Rules.Rules[rule].Kind == RuleKind.Deny);
+        new ConditionSql(this, type.Rules.Rules[rule].Test.Parameters[^1], row)
+            .Build(type.Rules.ConditionOf(rule), negated: type.Rules.Rules[rule].Kind == RuleKind.Deny);
 
     private Expression Prepare(IEntityType entity, Expression row, Func<Expression, Expression> predicate)
     {
@@ -87,15 +91,23 @@ internal sealed class RuleSql(ModelRules rules, IModel model, ActorParameters pa
         return Prepare([(entity, subject)], predicate(subject)).Replace(subject, row);
     }
 
-    /// <summary>Has the provider prepare a predicate over some rows as it would any other, with the app's filters off, so that rules see the data as stored.</summary>
+    /// <summary>
+    /// Has the provider prepare a predicate over some rows as it would any other, with the app's filters off, so that rules see the data as stored.
+    /// </summary>
     private Expression Prepare((IEntityType Entity, ParameterExpression Row)[] tables, Expression predicate)
     {
         Expression prepared = provider.Process(tables.Reverse().Aggregate(predicate, (body, table) => Call(
             QueryableMethods.All.MakeGenericMethod(table.Row.Type),
-            Call(typeof(EntityFrameworkQueryableExtensions), nameof(EntityFrameworkQueryableExtensions.IgnoreQueryFilters), [table.Row.Type], new EntityQueryRootExpression(table.Entity)),
+            Call(
+                typeof(EntityFrameworkQueryableExtensions),
+                nameof(EntityFrameworkQueryableExtensions.IgnoreQueryFilters),
+                [table.Row.Type],
+                new EntityQueryRootExpression(table.Entity)),
             Quote(Lambda(body, table.Row)))));
-        return tables.Aggregate(prepared, (all, table) => all is MethodCallExpression { Arguments: [EntityQueryRootExpression, UnaryExpression { Operand: LambdaExpression test }] }
+        return tables.Aggregate(prepared, (all, table) =>
+            all is MethodCallExpression { Arguments: [EntityQueryRootExpression, UnaryExpression { Operand: LambdaExpression test }] }
             ? test.Body.Replace(test.Parameters[0], table.Row)
-            : throw new PolicyException([$"A rule of {tables[0].Entity.ShortName()} reads a relation in a way that cannot become SQL. Use plain paths, Any and All."]));
+            : throw new PolicyException(
+                [$"A rule of {tables[0].Entity.ShortName()} reads a relation in a way that cannot become SQL. Use plain paths, Any and All."]));
     }
 }

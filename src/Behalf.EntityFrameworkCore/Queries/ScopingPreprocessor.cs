@@ -11,7 +11,8 @@ namespace Behalf;
 /// is a query root, IgnoreQueryFilters has had its say, and the roots that a rule adds are filtered by nothing.
 /// The result is cached for all actors, so what depends on the actor is a parameter, read at each execution.
 /// </remarks>
-internal sealed class ScopingPreprocessor(QueryTranslationPreprocessor provider, QueryTranslationPreprocessorDependencies dependencies, QueryCompilationContext compilation, DbContext context)
+internal sealed class ScopingPreprocessor(
+    QueryTranslationPreprocessor provider, QueryTranslationPreprocessorDependencies dependencies, QueryCompilationContext compilation, DbContext context)
     : QueryTranslationPreprocessor(dependencies, compilation)
 {
     public override Expression Process(Expression query)
@@ -20,10 +21,13 @@ internal sealed class ScopingPreprocessor(QueryTranslationPreprocessor provider,
         var parameters = new ActorParameters(QueryCompilationContext);
         var sql = new RuleSql(rules, QueryCompilationContext.Model, parameters, provider, context.Database.IsSqlite());
         (query, bool scoped) = Unwrap(query);
-        foreach (IEntityType link in query.Nodes().OfType<EntityQueryRootExpression>().Select(root => root.EntityType).Where(entity => scoped && entity.IsPropertyBag && rules.DutiesOf(entity).IsLink))
+        foreach (IEntityType link in query.Nodes().OfType<EntityQueryRootExpression>().Select(root => root.EntityType)
+            .Where(entity => scoped && entity.IsPropertyBag && rules.DutiesOf(entity).IsLink))
         {
             parameters.Require(
-                rules.DutiesOf(link).GuardedKeys[0].PrincipalEntityType.ClrType, _ => false, $"{link.Name} would reveal the keys of hidden rows. Query through the collections that it links.");
+                rules.DutiesOf(link).GuardedKeys[0].PrincipalEntityType.ClrType,
+                _ => false,
+                $"{link.Name} would reveal the keys of hidden rows. Query through the collections that it links.");
         }
 
         // SQLite cannot join in a DELETE.
@@ -49,9 +53,11 @@ internal sealed class ScopingPreprocessor(QueryTranslationPreprocessor provider,
                 case MethodCallExpression { Method.Name: nameof(RuleMarkers.Unscoped) } call when call.Method.DeclaringType == typeof(RuleMarkers):
                     lifted = true;
                     return Visit(call.Arguments[0]);
-                case MethodCallExpression { Method.Name: nameof(BehalfQueryExtensions.AllowedTo) } call when call.Method.DeclaringType == typeof(BehalfQueryExtensions):
+                case MethodCallExpression { Method.Name: nameof(BehalfQueryExtensions.AllowedTo) } call
+                    when call.Method.DeclaringType == typeof(BehalfQueryExtensions):
                     Access access = (call.Arguments[1] as ConstantExpression)?.Value as Access
-                        ?? throw new InvalidOperationException("The access of AllowedTo shapes the SQL, so it cannot be a compiled query's parameter. Name it in the query.");
+                        ?? throw new InvalidOperationException(
+                            "The access of AllowedTo shapes the SQL, so it cannot be a compiled query's parameter. Name it in the query.");
                     return RuleMarkers.Where(Visit(call.Arguments[0]), row => RuleMarkers.AllowsCall(row, access));
                 default:
                     return null;
@@ -66,7 +72,8 @@ internal sealed class ScopingPreprocessor(QueryTranslationPreprocessor provider,
         IEntityType entity = root.EntityType;
         if (entity.ClrType == typeof(HistoryRecord) || rules.IsUnmappedCopy(entity))
         {
-            throw new InvalidOperationException($"This query would read {entity.ClrType.Name} past its rules. Use the type's own set, FromSql on that set, or HistoryOfAsync.");
+            throw new InvalidOperationException(
+                $"This query would read {entity.ClrType.Name} past its rules. Use the type's own set, FromSql on that set, or HistoryOfAsync.");
         }
 
         return rules.Guards(entity) ? sql.Scope(root, mayJoin) : root;

@@ -7,7 +7,9 @@ namespace Behalf;
 /// <summary>Whoever may delete a parent may delete its children, or clear their keys to it, as the model says.</summary>
 internal static class Cascades
 {
-    /// <summary>Marks the changes that follow from a deletion. They spread only from allowed deletions, so two refused rows cannot vouch for each other.</summary>
+    /// <summary>
+    /// Marks the changes that follow from a deletion. They spread only from allowed deletions, so two refused rows cannot vouch for each other.
+    /// </summary>
     public static void Mark(PendingSave save, HashSet<RowChange> refused)
     {
         var deleted = new Queue<IUpdateEntry>(save.Entries.Where(entry =>

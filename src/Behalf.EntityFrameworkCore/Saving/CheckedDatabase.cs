@@ -15,7 +15,8 @@ internal sealed class CheckedDatabase(IDatabase inner, DbContext context) : IDat
 
     public int SaveChanges(IList<IUpdateEntry> entries) => SaveAsync(entries, new(context, Async: false, CancellationToken.None)).GetAwaiter().GetResult();
 
-    public Task<int> SaveChangesAsync(IList<IUpdateEntry> entries, CancellationToken cancellationToken = default) => SaveAsync(entries, new(context, Async: true, cancellationToken));
+    public Task<int> SaveChangesAsync(IList<IUpdateEntry> entries, CancellationToken cancellationToken = default) =>
+        SaveAsync(entries, new(context, Async: true, cancellationToken));
 
     public Func<QueryContext, TResult> CompileQuery<TResult>(Expression query, bool async) => inner.CompileQuery<TResult>(query, async);
 
@@ -23,10 +24,10 @@ internal sealed class CheckedDatabase(IDatabase inner, DbContext context) : IDat
     public Expression<Func<QueryContext, TResult>> CompileQueryExpression<TResult>(Expression query, bool async) =>
         throw new NotSupportedException("Behalf cannot scope precompiled queries. Turn query precompilation off.");
 
-    private async Task<int> SaveAsync(IList<IUpdateEntry> entries, Session session)
+    private async Task<int> SaveAsync(IList<IUpdateEntry> entries, DbCall call)
     {
         SaveServices services = _services ??= new(context, inner);
-        var save = new PendingSave(session, services, entries);
+        var save = new PendingSave(call, services, entries);
         if (save.Touched is null)
         {
             return await save.WriteAsync().ConfigureAwait(false);
@@ -45,7 +46,7 @@ internal sealed class CheckedDatabase(IDatabase inner, DbContext context) : IDat
             }
 
             stamper.Undo();
-            return await Atomic.RunAsync(session, new LockedSave(new(session, services, entries), actor, stamper).RunAsync).ConfigureAwait(false);
+            return await Atomic.RunAsync(call, new LockedSave(new(call, services, entries), actor, stamper).RunAsync).ConfigureAwait(false);
         }
         catch (Exception failure)
         {

@@ -33,7 +33,10 @@ internal static class ForeignKeyCheck
         foreach (IGrouping<IForeignKey, (IUpdateEntry Entry, IForeignKey Key, RowKey Target)> group in references.GroupBy(reference => reference.Key))
         {
             HashSet<RowKey> readable = await StoredRows.PassingAsync(
-                save.Session, group.Key.PrincipalEntityType, [.. group.Select(reference => reference.Target)], row => RuleMarkers.AllowsCall(row, Access.Read)).ConfigureAwait(false);
+                save.DbCall,
+                group.Key.PrincipalEntityType,
+                [.. group.Select(reference => reference.Target)],
+                row => RuleMarkers.AllowsCall(row, Access.Read)).ConfigureAwait(false);
             if (group.FirstOrDefault(reference => !readable.Contains(reference.Target)).Entry is { } refused)
             {
                 throw new AccessDeniedException(
@@ -49,5 +52,6 @@ internal static class ForeignKeyCheck
 
     /// <summary>Whether the stored owner of an owned entry holds this key already.</summary>
     private static bool IsKeptByOwner(IEnumerable<RowChange> owners, IForeignKey key, RowKey target) => owners.Any(owner => key.Properties.Index().All(part =>
-        owner.Type.Embedded.Index().Any(field => field.Item.Member == part.Item && owner.Before?.Embedded[field.Index] == field.Item.Text(target.Values[part.Index]))));
+        owner.Type.Embedded.Index()
+            .Any(field => field.Item.Member == part.Item && owner.Before?.Embedded[field.Index] == field.Item.Text(target.Values[part.Index]))));
 }

@@ -15,12 +15,15 @@ internal sealed record LinkEnd(ISkipNavigation Collection, RowKey Row, RowKey Ot
     /// <summary>The ends of a save's links, with the keys of now. A deleted row takes its links along, so those are left out.</summary>
     public static IEnumerable<LinkEnd> In(PendingSave save)
     {
-        HashSet<RowKey> deleted = save.Links.Count == 0 ? [] : [.. save.KeysIn(EntityState.Deleted).Where(key => key.Key.IsPrimaryKey()).Except(save.KeysIn(EntityState.Added))];
+        HashSet<RowKey> deleted = save.Links.Count == 0
+            ? []
+            : [.. save.KeysIn(EntityState.Deleted).Where(key => key.Key.IsPrimaryKey()).Except(save.KeysIn(EntityState.Added))];
         foreach (IUpdateEntry link in save.Links)
         {
             RowChange? change = save.ChangeOf.GetValueOrDefault(link);
             RowKey Before(IForeignKey side) => change?.Before is null ? RowKey.NamedBy(side, link.GetCurrentValue) : change.StoredTarget(side);
-            RowKey After(IForeignKey side) => RowKey.NamedBy(side, part => change is null ? link.GetCurrentValue(part) : change.NewValue(change.Type.IndexOf(part)));
+            RowKey After(IForeignKey side) =>
+                RowKey.NamedBy(side, part => change is null ? link.GetCurrentValue(part) : change.NewValue(change.Type.IndexOf(part)));
 
             IForeignKey[] sides = save.Rules.DutiesOf(link.EntityType).Sides;
             bool stays = link.EntityState == EntityState.Modified && sides.All(side => Before(side) == After(side));

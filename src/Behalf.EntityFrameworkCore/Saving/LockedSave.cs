@@ -36,7 +36,8 @@ internal sealed class LockedSave(PendingSave save, ActorSnapshot actor, Stamper 
         await ReadAsync(watched.Where(change => change.Access != Access.Delete || MaySurvive(change)), before: false).ConfigureAwait(false);
         if (cascaded.Length > 0 && watched.Any(change => change.Access == Access.Delete && change.After is not null))
         {
-            throw new DbUpdateConcurrencyException("A row was not deleted, because its concurrency token has changed. The history of its children depends on that, so the conflict cannot be ignored.");
+            throw new DbUpdateConcurrencyException(
+                "A row was not deleted, because its concurrency token has changed. The history of its children depends on that, so the conflict cannot be ignored.");
         }
 
         if (judge is not null)
@@ -60,15 +61,16 @@ internal sealed class LockedSave(PendingSave save, ActorSnapshot actor, Stamper 
     private async Task ReadAsync(IEnumerable<RowChange> changes, bool before)
     {
         // Every save locks its types in the same order, so that two saves do not wait for each other.
-        foreach (IGrouping<ProtectedType, RowChange> group in changes.GroupBy(change => change.Type).OrderBy(group => group.Key.Entity.Name, StringComparer.Ordinal))
+        foreach (IGrouping<ProtectedType, RowChange> group in changes.GroupBy(change => change.Type)
+            .OrderBy(group => group.Key.Entity.Name, StringComparer.Ordinal))
         {
             RowKey[] keys = [.. group.Select(change => change.Key)];
             if (before)
             {
-                await RowLocks.TakeAsync(save.Session, group.Key.Entity, keys).ConfigureAwait(false);
+                await RowLocks.TakeAsync(save.DbCall, group.Key.Entity, keys).ConfigureAwait(false);
             }
 
-            Dictionary<RowKey, StoredRow> rows = await StoredRows.ReadAsync(save.Session, group.Key, keys).ConfigureAwait(false);
+            Dictionary<RowKey, StoredRow> rows = await StoredRows.ReadAsync(save.DbCall, group.Key, keys).ConfigureAwait(false);
             foreach ((RowChange change, RowKey key) in group.Zip(keys))
             {
                 StoredRow? row = rows.GetValueOrDefault(key);

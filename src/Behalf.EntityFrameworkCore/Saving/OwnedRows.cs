@@ -26,25 +26,30 @@ internal sealed class OwnedRows
 
     /// <summary>Before the write: whether an embedded field will differ from the stored one, as far as the object shows.</summary>
     public static bool ChangesEmbeddedField(RowChange change) => change.Type.Embedded.Length > 0 && (
-        change.Owned?.Exists(entry => ModifiesShadowProperty(entry) || (entry.EntityState != EntityState.Modified && !entry.EntityType.FindOwnership()!.IsUnique)) == true
-        || change.Type.Embedded.Where((field, i) => !field.Member.IsShadowProperty() && field.TextIn(change.Entry.ToEntityEntry().Entity) != change.Before!.Embedded[i]).Any());
+        change.Owned?.Exists(entry =>
+            ModifiesShadowProperty(entry) || (entry.EntityState != EntityState.Modified && !entry.EntityType.FindOwnership()!.IsUnique)) == true
+        || change.Type.Embedded.Where((field, i) =>
+            !field.Member.IsShadowProperty() && field.TextIn(change.Entry.ToEntityEntry().Entity) != change.Before!.Embedded[i]).Any());
 
     /// <summary>After the write: the embedded fields that differ from the stored ones or, on create, from a new object's.</summary>
     public static IEnumerable<string> WrittenFields(RowChange change) => change.Type.Embedded
         .Where((field, i) => change.After!.Embedded[i] != (change.Before is { } stored ? stored.Embedded[i] : field.TextInBlank(change.Type.Blank))
 
             // The text of a collection lacks its items' shadow properties.
-            || (field.Member is INavigation items && change.Owned?.Exists(entry => entry.EntityType.IsInOwnershipPath(items.TargetEntityType) && ModifiesShadowProperty(entry)) == true))
+            || (field.Member is INavigation items
+                && change.Owned?.Exists(entry => entry.EntityType.IsInOwnershipPath(items.TargetEntityType) && ModifiesShadowProperty(entry)) == true))
         .Select(field => field.Path);
 
     /// <summary>An owned row with a key of its own is written by that key alone, so the database must confirm that one of the judged rows owns it.</summary>
     public async Task CheckAsync()
     {
-        foreach (IGrouping<IEntityType, IUpdateEntry> group in _onTheWay.Where(entry => entry.EntityState != EntityState.Added).GroupBy(entry => entry.EntityType).Where(group => HasFreeKey(group.Key)))
+        foreach (IGrouping<IEntityType, IUpdateEntry> group in _onTheWay.Where(entry => entry.EntityState != EntityState.Added)
+            .GroupBy(entry => entry.EntityType).Where(group => HasFreeKey(group.Key)))
         {
             IEntityType root = SaveDuties.RootOwner(group.Key);
             IKey key = group.Key.FindPrimaryKey()!;
-            RowKey[] owners = [.. _save.Changes.Where(change => change.Before is not null && root.IsAssignableFrom(change.Type.Entity)).Select(change => change.Key)];
+            RowKey[] owners = [.. _save.Changes.Where(change => change.Before is not null && root.IsAssignableFrom(change.Type.Entity))
+                .Select(change => change.Key)];
             HashSet<RowKey> theirs = owners.Length == 0 ? [] : await OwnedByAsync(root, owners, group.Key).ConfigureAwait(false);
             if (!group.All(entry => theirs.Contains(RowKey.Of(entry, key))))
             {
@@ -54,7 +59,8 @@ internal sealed class OwnedRows
     }
 
     private static bool ModifiesShadowProperty(IUpdateEntry entry) =>
-        entry.EntityState == EntityState.Modified && entry.EntityType.GetProperties().Any(property => property.IsShadowProperty() && !property.IsKey() && entry.IsModified(property)
+        entry.EntityState == EntityState.Modified
+            && entry.EntityType.GetProperties().Any(property => property.IsShadowProperty() && !property.IsKey() && entry.IsModified(property)
             && !Equals(entry.GetOriginalValue(property), entry.GetCurrentValue(property)));
 
     private static bool HasFreeKey(IEntityType owned) => !owned.IsMappedToJson() && !owned.FindOwnership()!.Properties.All(part => part.IsPrimaryKey());
@@ -65,7 +71,8 @@ internal sealed class OwnedRows
         HashSet<RowKey> keys = [];
         foreach (RowKey[] asked in owners.Chunk(owners[0].Values.Length == 1 ? owners.Length : 1))
         {
-            keys.UnionWith(await StoredRows.KeysAsync(_save.Session, Descend(StoredRows.WithKeys(_save.Session.Db, root, asked), owned), owned.FindPrimaryKey()!).ConfigureAwait(false));
+            keys.UnionWith(await StoredRows.KeysAsync(
+                _save.DbCall, Descend(StoredRows.WithKeys(_save.DbCall.Db, root, asked), owned), owned.FindPrimaryKey()!).ConfigureAwait(false));
         }
 
         return keys;
@@ -99,9 +106,12 @@ internal sealed class OwnedRows
         _onTheWay.Add(entry);
         _tracker ??= _save.Services.Trackers.Create();
         IUpdateEntry? now = _tracker.FindPrincipal(entry, ownership);
-        IUpdateEntry? earlier = entry.EntityState == EntityState.Added ? null : _tracker.TryGetEntry(ownership.PrincipalKey, [.. ownership.Properties.Select(entry.GetOriginalValue)]);
+        IUpdateEntry? earlier = entry.EntityState == EntityState.Added
+            ? null
+            : _tracker.TryGetEntry(ownership.PrincipalKey, [.. ownership.Properties.Select(entry.GetOriginalValue)]);
         return (now ?? (entry.EntityState == EntityState.Deleted ? earlier : null)) is null
-            ? throw new InvalidOperationException($"This {entry.EntityType.ClrType.Name} is saved without the {ownership.PrincipalEntityType.ClrType.Name} that owns it. Load or attach the owner.")
+            ? throw new InvalidOperationException(
+                $"This {entry.EntityType.ClrType.Name} is saved without the {ownership.PrincipalEntityType.ClrType.Name} that owns it. Load or attach the owner.")
             : new[] { now, earlier }.OfType<IUpdateEntry>().Distinct().SelectMany(RootsOf);
     }
 }

@@ -9,9 +9,9 @@ internal sealed class PendingSave
 {
     private readonly IList<IUpdateEntry> _toWrite;
 
-    public PendingSave(Session session, SaveServices services, IList<IUpdateEntry> entries)
+    public PendingSave(DbCall call, SaveServices services, IList<IUpdateEntry> entries)
     {
-        (Session, Services, _toWrite) = (session, services, entries);
+        (DbCall, Services, _toWrite) = (call, services, entries);
         Entries = new(entries.Count);
         foreach (IUpdateEntry entry in entries)
         {
@@ -29,7 +29,7 @@ internal sealed class PendingSave
         }
     }
 
-    public Session Session { get; }
+    public DbCall DbCall { get; }
 
     public SaveServices Services { get; }
 
@@ -84,7 +84,7 @@ internal sealed class PendingSave
         await WriteAsync(history.Count == 0 ? _toWrite : [.. _toWrite, .. history]).ConfigureAwait(false) - history.Count;
 
     public Task<int> WriteAsync(IList<IUpdateEntry> entries) =>
-        Session.Async ? Services.Database.SaveChangesAsync(entries, Session.Cancellation) : Task.FromResult(Services.Database.SaveChanges(entries));
+        DbCall.Async ? Services.Database.SaveChangesAsync(entries, DbCall.Cancellation) : Task.FromResult(Services.Database.SaveChanges(entries));
 
     private static bool IsModified(IUpdateEntry entry, IReadOnlyList<IProperty> properties)
     {

@@ -22,7 +22,8 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
         foreach (IGrouping<ProtectedType, RowChange> rows in changes.GroupBy(change => change.Type))
         {
             ProtectedType type = rows.Key;
-            foreach ((int index, Rule rule) in type.Rules.Rules.Index().Where(rule => rule.Item.Kind != RuleKind.ReadableIf && type.Routes[rule.Index].Parents.Length > 0))
+            foreach ((int index, Rule rule) in type.Rules.Rules.Index()
+                .Where(rule => rule.Item.Kind != RuleKind.ReadableIf && type.Routes[rule.Index].Parents.Length > 0))
             {
                 RowChange[] judged = [.. rows.Where(change => rule.Kind == RuleKind.WritableIf || change.Access.WithRead.Any(rule.Governs))];
                 if (rule.Condition is Condition.Follows follows && Reaches(type, index))
@@ -56,7 +57,8 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
             }
             else if (Added.TryGetValue(parent, out IUpdateEntry? added) && save.ChangeOf.GetValueOrDefault(added) is { } newParent)
             {
-                _outcomes[(change, rule)] = () => newParent.After is not null && newParent.Type.Rules.Judge(access, inner => Holds(newParent, inner)).Allowed == true;
+                _outcomes[(change, rule)] = () =>
+                    newParent.After is not null && newParent.Type.Rules.Judge(access, inner => Holds(newParent, inner)).Allowed == true;
             }
             else if (added is null && !parent.Values.Contains(null))
             {
@@ -65,7 +67,7 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
         }
 
         HashSet<RowKey> allowed = toAsk.Count == 0 ? [] : await StoredRows.PassingAsync(
-            save.Session, key.PrincipalEntityType, [.. toAsk.Select(row => row.Parent)], row => RuleMarkers.AllowsCall(row, access)).ConfigureAwait(false);
+            save.DbCall, key.PrincipalEntityType, [.. toAsk.Select(row => row.Parent)], row => RuleMarkers.AllowsCall(row, access)).ConfigureAwait(false);
         toAsk.ForEach(row => _outcomes[(row.Change, rule)] = () => allowed.Contains(row.Parent));
     }
 
@@ -86,10 +88,11 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
 
             object?[] values = [.. type.Columns.Select((_, column) => change.NewValue(column))];
             string question = System.Text.Json.JsonSerializer.Serialize(read.Select(column => HistoryText.Of(type.Columns[column].Property, values[column])));
-            bool ahead = change.Before is { } stored && read.All(column => type.Columns[column].Same(stored.Values[column], values[column])) ? stored.Holds[rule]
+            bool ahead = change.Before is { } stored && read.All(column => type.Columns[column].Same(stored.Values[column], values[column]))
+                ? stored.Holds[rule]
                 : newParents > 0 || !UnsavedRows.CanAsk(type, rule) ? against
                 : asked.TryGetValue(question, out bool known) && !routes.ReadsOwnChildren ? known
-                : asked[question] = (await UnsavedRows.AskAsync(save.Session, type, values, [rule]).ConfigureAwait(false))[0];
+                : asked[question] = (await UnsavedRows.AskAsync(save.DbCall, type, values, [rule]).ConfigureAwait(false))[0];
 
             // The row's own children are seen only after the write, so such a rule must be in the actor's favour both times.
             _outcomes[(change, rule)] = () => routes.ReadsOwnChildren && ahead != against ? change.After!.Holds[rule] : ahead;

@@ -14,7 +14,8 @@ internal sealed class SaveJudge(PendingSave save, IActor? actor)
         Cascades.Mark(save, [.. judged.Where(row => row.Verdict.Allowed != true).Select(row => row.Change)]);
         foreach ((RowChange change, Verdict verdict) in judged.Where(row => row.Verdict.Allowed != true && !row.Change.Cascaded))
         {
-            throw change.Refusal(verdict.Unreadable ? null : verdict.Rule, change.Before is { } stored ? rule => stored.Holds[rule] : null, isHidden: verdict.Unreadable);
+            throw change.Refusal(
+                verdict.Unreadable ? null : verdict.Rule, change.Before is { } stored ? rule => stored.Holds[rule] : null, isHidden: verdict.Unreadable);
         }
 
         foreach (RowChange change in Written.Where(change => change.Access == Access.Update))
@@ -63,13 +64,15 @@ internal sealed class SaveJudge(PendingSave save, IActor? actor)
         {
             if (type.JudgeField(RuleKind.WritableIf, field, Holds) is { Allowed: false } verdict)
             {
-                throw change.Refusal(verdict.Rule, Holds, field, cause: change.Access == Access.Create ? UnknowableDefault(change.Type, field, verdict.Rule) : null);
+                throw change.Refusal(
+                    verdict.Rule, Holds, field, cause: change.Access == Access.Create ? UnknowableDefault(change.Type, field, verdict.Rule) : null);
             }
         }
     }
 
     private static string? UnknowableDefault(ProtectedType type, string field, Rule? rule) =>
-        type.Columns.ElementAtOrDefault(type.IndexOf(field)) is { } column && (type.Blank is null || !column.Same(column.ValueIn(type.Blank), column.ValueIn(Blanks.Of(type.Entity.ClrType))))
+        type.Columns.ElementAtOrDefault(type.IndexOf(field)) is { } column
+            && (type.Blank is null || !column.Same(column.ValueIn(type.Blank), column.ValueIn(Blanks.Of(type.Entity.ClrType))))
             ? $"refused by {rule}, because a new object has no fixed value there to compare with. Fill the field with StampOnCreate, or give it a fixed default and the class a parameterless constructor."
             : null;
 
@@ -93,7 +96,9 @@ internal sealed class SaveJudge(PendingSave save, IActor? actor)
             }
 
             Func<int, bool?> onNewRow = OnNewValues(change);
-            bool? Holds(int rule) => !type.Rules.Rules[rule].LooksAtStoredRow && type.OnValues.ColumnsReadBy[rule].Contains(moved) ? onNewRow(rule) : change.Before!.Holds[rule];
+            bool? Holds(int rule) => !type.Rules.Rules[rule].LooksAtStoredRow && type.OnValues.ColumnsReadBy[rule].Contains(moved)
+                ? onNewRow(rule)
+                : change.Before!.Holds[rule];
             if (type.Rules.Judge(Access.Update, Holds) is { Allowed: not true } verdict)
             {
                 throw change.Refusal(verdict.Rule, Holds, stamp.Field);

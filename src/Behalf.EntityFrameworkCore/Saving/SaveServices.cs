@@ -15,8 +15,12 @@ internal sealed class SaveServices(DbContext db, IDatabase database)
 
     public ModelRules Rules { get; } = ModelRules.Of(db);
 
-    /// <summary>Null where pins cannot be trusted: on a provider that they are not tested on, or where the app has replaced the service that adds them.</summary>
-    public PinningBatchFactory? Batches { get; } = db.Database.IsSqlite() || db.Database.IsPostgres() ? db.GetService<IModificationCommandBatchFactory>() as PinningBatchFactory : null;
+    /// <summary>
+    /// Null where pins cannot be trusted: on a provider that they are not tested on, or where the app has replaced the service that adds them.
+    /// </summary>
+    public PinningBatchFactory? Batches { get; } = db.Database.IsSqlite() || db.Database.IsPostgres()
+        ? db.GetService<IModificationCommandBatchFactory>() as PinningBatchFactory
+        : null;
 
     public IUpdateAdapterFactory Trackers { get; } = db.GetService<IUpdateAdapterFactory>();
 }

@@ -50,7 +50,8 @@ internal sealed class Stamper(ActorSnapshot actor, TimeProvider clock)
             {
                 Set(change, index, ValueOf(stamp, property, actor.Actor, stamp.FromActor is null ? Now : default), write: !creating);
             }
-            else if (stamp.FromActor is null && (column.Same(property.Sentinel, change.Entry.GetCurrentValue(property)) || !(creating || change.Entry.IsModified(property))))
+            else if (stamp.FromActor is null
+                && (column.Same(property.Sentinel, change.Entry.GetCurrentValue(property)) || !(creating || change.Entry.IsModified(property))))
             {
                 Set(change, index, ValueOf(stamp, property, null, Now), write: !creating);
             }

@@ -30,7 +30,8 @@ internal sealed class BehalfOptions(PolicySet policies, TimeProvider clock, Acto
     public void ApplyServices(IServiceCollection services)
     {
         Wrap<IQueryTranslationPreprocessorFactory>(services, (inner, provider) =>
-            new ScopingPreprocessor.Factory(inner, provider.GetRequiredService<QueryTranslationPreprocessorDependencies>(), provider.GetRequiredService<ICurrentDbContext>().Context));
+            new ScopingPreprocessor.Factory(
+                inner, provider.GetRequiredService<QueryTranslationPreprocessorDependencies>(), provider.GetRequiredService<ICurrentDbContext>().Context));
         Wrap<IDatabase>(services, (inner, provider) => new CheckedDatabase(inner, provider.GetRequiredService<ICurrentDbContext>().Context));
         Wrap<IRelationalParameterBasedSqlProcessorFactory>(services, (inner, provider) =>
             new IdleJoinPruner.Factory(inner, provider.GetRequiredService<RelationalParameterBasedSqlProcessorDependencies>()));
@@ -57,7 +58,8 @@ internal sealed class BehalfOptions(PolicySet policies, TimeProvider clock, Acto
     {
         ServiceDescriptor inner = services.LastOrDefault(service => service.ServiceType == typeof(TService))
             ?? throw new InvalidOperationException("UseBehalf came before the database provider. Write options.UseSqlite(...).UseBehalf(services).");
-        Func<IServiceProvider, object> create = inner.ImplementationFactory ?? (provider => ActivatorUtilities.CreateInstance(provider, inner.ImplementationType!));
+        Func<IServiceProvider, object> create = inner.ImplementationFactory
+            ?? (provider => ActivatorUtilities.CreateInstance(provider, inner.ImplementationType!));
         services[services.IndexOf(inner)] = new(typeof(TService), provider => wrap((TService)create(provider), provider), inner.Lifetime);
     }
 

@@ -18,13 +18,13 @@ internal static class Atomic
             ? callers.SupportsSavepoints && db.Database.AutoSavepointsEnabled
             : db.Database.AutoTransactionBehavior != AutoTransactionBehavior.Never);
 
-    public static async Task<int> RunAsync(Session session, Func<Task<int>> work)
+    public static async Task<int> RunAsync(DbCall call, Func<Task<int>> work)
     {
         // A TransactionScope exists only on an open connection, and the savepoint must stay on that connection.
-        DatabaseFacade database = session.Db.Database;
-        if (session.Async)
+        DatabaseFacade database = call.Db.Database;
+        if (call.Async)
         {
-            await database.OpenConnectionAsync(session.Cancellation).ConfigureAwait(false);
+            await database.OpenConnectionAsync(call.Cancellation).ConfigureAwait(false);
         }
         else
         {
@@ -36,8 +36,9 @@ internal static class Atomic
         database.AutoSavepointsEnabled = false;
         try
         {
-            bool callerHasOne = database.CurrentTransaction is not null || database.GetEnlistedTransaction() is not null || (Transaction.Current is not null && !database.IsSqlite());
-            return await (callerHasOne ? UnderSavepointAsync(session, work) : InTransactionAsync(session, work)).ConfigureAwait(false);
+            bool callerHasOne = database.CurrentTransaction is not null || database.GetEnlistedTransaction() is not null
+                || (Transaction.Current is not null && !database.IsSqlite());
+            return await (callerHasOne ? UnderSavepointAsync(call, work) : InTransactionAsync(call, work)).ConfigureAwait(false);
         }
         finally
         {
@@ -46,9 +47,9 @@ internal static class Atomic
         }
     }
 
-    private static async Task<int> InTransactionAsync(Session session, Func<Task<int>> work)
+    private static async Task<int> InTransactionAsync(DbCall call, Func<Task<int>> work)
     {
-        (DbContext db, bool async, CancellationToken cancellationToken) = session;
+        (DbContext db, bool async, CancellationToken cancellationToken) = call;
         IsolationLevel level = db.Database.IsPostgres() ? IsolationLevel.Unspecified : IsolationLevel.Serializable;
         IRelationalConnection connection = db.GetService<IRelationalConnection>();
         using IDbContextTransaction transaction = async
@@ -67,17 +68,17 @@ internal static class Atomic
         return written;
     }
 
-    private static async Task<int> UnderSavepointAsync(Session session, Func<Task<int>> work)
+    private static async Task<int> UnderSavepointAsync(DbCall call, Func<Task<int>> work)
     {
-        ISqlGenerationHelper sql = session.Db.GetService<ISqlGenerationHelper>();
-        Session uncancelled = session with { Cancellation = CancellationToken.None };
-        await session.ExecuteAsync(sql.GenerateCreateSavepointStatement(Savepoint)).ConfigureAwait(false);
+        ISqlGenerationHelper sql = call.Db.GetService<ISqlGenerationHelper>();
+        DbCall uncancelled = call with { Cancellation = CancellationToken.None };
+        await call.ExecuteAsync(sql.GenerateCreateSavepointStatement(Savepoint)).ConfigureAwait(false);
         int written;
         try
         {
             written = await work().ConfigureAwait(false);
         }
-        catch when (session.Db.Database.GetDbConnection().State == ConnectionState.Open)
+        catch when (call.Db.Database.GetDbConnection().State == ConnectionState.Open)
         {
             await uncancelled.ExecuteAsync(sql.GenerateRollbackToSavepointStatement(Savepoint)).ConfigureAwait(false);
             throw;

@@ -9,24 +9,25 @@ namespace Behalf;
 /// <summary>Holds rows still between their check and their write. Only PostgreSQL needs it: elsewhere the transaction is serializable.</summary>
 internal static class RowLocks
 {
-    public static async Task TakeAsync(Session session, IEntityType entity, RowKey[] keys, bool forDeletion = false)
+    public static async Task TakeAsync(DbCall call, IEntityType entity, RowKey[] keys, bool forDeletion = false)
     {
-        if (!session.Db.Database.IsPostgres())
+        if (!call.Db.Database.IsPostgres())
         {
             return;
         }
 
-        ISqlGenerationHelper names = session.Db.GetService<ISqlGenerationHelper>();
+        ISqlGenerationHelper names = call.Db.GetService<ISqlGenerationHelper>();
         IReadOnlyList<IProperty> parts = keys[0].Key.Properties;
-        foreach (ITable table in entity.GetConcreteDerivedTypesInclusive().SelectMany(type => type.GetTableMappings()).Select(mapping => mapping.Table).Distinct()
+        foreach (ITable table in entity.GetConcreteDerivedTypesInclusive().SelectMany(type => type.GetTableMappings())
+            .Select(mapping => mapping.Table).Distinct()
             .Where(table => parts.All(part => table.FindColumn(part) is not null)))
         {
             IColumn[] columns = [.. parts.Select(part => table.FindColumn(part)!)];
             string key = string.Join(", ", columns.Select(column => names.DelimitIdentifier(column.Name)));
             string lists = string.Join(", ", columns.Select((column, i) => $"CAST({{{i}}} AS {column.StoreType}[])"));
-            await session.ExecuteAsync(
+            await call.ExecuteAsync(
                 $"SELECT 1 FROM {names.DelimitIdentifier(table.Name, table.Schema)} WHERE ({key}) IN (SELECT * FROM unnest({lists})) ORDER BY {key} FOR {(forDeletion ? "" : "NO KEY ")}UPDATE",
-                [.. parts.Select((part, i) => ListParameter(session.Db, part, keys.Select(row => row.Values[i])))]).ConfigureAwait(false);
+                [.. parts.Select((part, i) => ListParameter(call.Db, part, keys.Select(row => row.Values[i])))]).ConfigureAwait(false);
         }
     }
 

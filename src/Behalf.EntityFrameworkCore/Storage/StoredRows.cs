@@ -14,29 +14,32 @@ internal sealed record StoredRow(object?[] Values, string?[] Embedded, bool[] Ho
 /// <summary>Reads rows by key, past every filter, for Behalf's own checks.</summary>
 internal static class StoredRows
 {
-    /// <summary>The rows of exactly this type. A stored row of a subtype has rules that this type lacks, so it must not answer to a stub of this type.</summary>
-    public static Task<Dictionary<RowKey, StoredRow>> ReadAsync(Session session, ProtectedType type, RowKey[] keys) =>
-        ReadAsync(session, type, WithKeys(session.Db, type.Entity, keys));
+    /// <summary>
+    /// The rows of exactly this type. A stored row of a subtype has rules that this type lacks, so it must not answer to a stub of this type.
+    /// </summary>
+    public static Task<Dictionary<RowKey, StoredRow>> ReadAsync(DbCall call, ProtectedType type, RowKey[] keys) =>
+        ReadAsync(call, type, WithKeys(call.Db, type.Entity, keys));
 
-    public static Task<Dictionary<RowKey, StoredRow>> ReadChildrenAsync(Session session, ProtectedType type, IForeignKey key, RowKey[] parents) =>
-        ReadAsync(session, type, Matching(session.Db, type.Entity, key.Properties, parents));
+    public static Task<Dictionary<RowKey, StoredRow>> ReadChildrenAsync(DbCall call, ProtectedType type, IForeignKey key, RowKey[] parents) =>
+        ReadAsync(call, type, Matching(call.Db, type.Entity, key.Properties, parents));
 
     /// <summary>Only the outcome of each rule, on the rows of exactly this type.</summary>
-    public static async Task<Dictionary<RowKey, bool[]>> JudgeAsync(Session session, ProtectedType type, RowKey[] keys)
+    public static async Task<Dictionary<RowKey, bool[]>> JudgeAsync(DbCall call, ProtectedType type, RowKey[] keys)
     {
         IKey key = keys[0].Key;
-        List<object?[]> found = await session.ToListAsync(Select(
-            session.Db, OfExactType(type.Entity, WithKeys(session.Db, type.Entity, keys)),
+        List<object?[]> found = await call.ToListAsync(Select(
+            call.Db, OfExactType(type.Entity, WithKeys(call.Db, type.Entity, keys)),
             row => [.. key.Properties.Select(part => Column.Read(row, part)), .. Outcomes(type, row)])).ConfigureAwait(false);
         return found.ToDictionary(values => new RowKey(key, values[..key.Properties.Count]), values => Holds(values, key.Properties.Count));
     }
 
     /// <summary>Which of these keys name a row that passes a test.</summary>
-    public static async Task<HashSet<RowKey>> PassingAsync(Session session, IEntityType entity, RowKey[] keys, Func<Expression, Expression> test) =>
-        await KeysAsync(session, RuleMarkers.Where(WithKeys(session.Db, entity, keys), test), keys[0].Key).ConfigureAwait(false);
+    public static async Task<HashSet<RowKey>> PassingAsync(DbCall call, IEntityType entity, RowKey[] keys, Func<Expression, Expression> test) =>
+        await KeysAsync(call, RuleMarkers.Where(WithKeys(call.Db, entity, keys), test), keys[0].Key).ConfigureAwait(false);
 
-    public static async Task<HashSet<RowKey>> KeysAsync(Session session, Expression rows, IKey key) =>
-        [.. (await session.ToListAsync(Select(session.Db, rows, row => key.Properties.Select(part => Column.Read(row, part)))).ConfigureAwait(false)).Select(values => new RowKey(key, values))];
+    public static async Task<HashSet<RowKey>> KeysAsync(DbCall call, Expression rows, IKey key) =>
+        [.. (await call.ToListAsync(Select(call.Db, rows, row => key.Properties.Select(part => Column.Read(row, part)))).ConfigureAwait(false))
+            .Select(values => new RowKey(key, values))];
 
     public static Expression All(DbContext db, IEntityType entity) => Unfiltered(new EntityQueryRootExpression(db.GetService<IAsyncQueryProvider>(), entity));
 
@@ -60,41 +63,48 @@ internal static class StoredRows
     }
 
     /// <summary>A rule's outcome as a column: 1 where it holds.</summary>
-    public static Expression Outcome(Expression row, IEntityType entity, int rule) => Condition(RuleMarkers.HoldsCall(row, entity, rule), Constant(1), Constant(0));
+    public static Expression Outcome(Expression row, IEntityType entity, int rule) =>
+        Condition(RuleMarkers.HoldsCall(row, entity, rule), Constant(1), Constant(0));
 
     /// <summary>Equality in a query, also for key types that define no operator.</summary>
     public static Expression AreEqual(Expression left, Expression right) =>
         Call(typeof(object), nameof(Equals), null, Convert(left, typeof(object)), Convert(right, typeof(object)));
 
-    private static async Task<Dictionary<RowKey, StoredRow>> ReadAsync(Session session, ProtectedType type, Expression rows)
+    private static async Task<Dictionary<RowKey, StoredRow>> ReadAsync(DbCall call, ProtectedType type, Expression rows)
     {
         IKey key = type.Entity.FindPrimaryKey()!;
         int[] keyColumns = [.. key.Properties.Select(type.IndexOf)];
         (int columns, int fields) = (type.Columns.Length, type.Columns.Length + type.Embedded.Length);
-        List<object?[]> found = await session.ToListAsync(Select(
-            session.Db,
+        List<object?[]> found = await call.ToListAsync(Select(
+            call.Db,
             OfExactType(type.Entity, rows),
-            row => [.. type.Columns.Select(column => column.Read(row)), .. type.Embedded.Select(field => field.Read(row)), .. Outcomes(type, row)])).ConfigureAwait(false);
+            row => [.. type.Columns.Select(column => column.Read(row)), .. type.Embedded.Select(field => field.Read(row)),
+                .. Outcomes(type, row)])).ConfigureAwait(false);
         return found.ToDictionary(
             values => new RowKey(key, [.. keyColumns.Select(column => values[column])]),
             values => new StoredRow(values[..columns], [.. type.Embedded.Select((field, i) => field.Text(values[columns + i]))], Holds(values, fields)));
     }
 
-    private static Expression Matching(DbContext db, IEntityType entity, IReadOnlyList<IProperty> parts, RowKey[] keys) => RuleMarkers.Where(All(db, entity), row => parts.Select(Expression (part, i) =>
-    {
-        Array values = ActorParameters.ToArray(keys.Select(key => key.Values[i]).Distinct(), part.ClrType);
-        object box = Activator.CreateInstance(typeof(StrongBox<>).MakeGenericType(values.GetType()), [values])!;
+    private static Expression Matching(DbContext db, IEntityType entity, IReadOnlyList<IProperty> parts, RowKey[] keys) => RuleMarkers.Where(
+        All(db, entity), row => parts.Select((part, i) => IsAmong(row, part, keys.Select(key => key.Values[i]))).Aggregate(AndAlso));
 
-        // As one parameter, the SQL does not vary with the number of keys. But SQLite takes that as JSON, in which a time of day is spelt differently from the column's.
+    private static Expression IsAmong(Expression row, IProperty part, IEnumerable<object?> keys)
+    {
+        Array values = ActorParameters.ToArray(keys.Distinct(), part.ClrType);
+        object box = Activator.CreateInstance(typeof(StrongBox<>).MakeGenericType(values.GetType()), [values])!;
         Expression list = Field(Constant(box), nameof(StrongBox<>.Value));
-        list = part.ClrType.OrNull() == typeof(TimeOnly?) || part.ClrType.OrNull() == typeof(TimeSpan?) ? list : Call(typeof(EF), nameof(EF.Parameter), [values.GetType()], list);
+
+        // As one parameter, the list leaves the SQL the same for any length. But SQLite takes it as JSON, which spells a time of day differently.
+        bool isTimeOfDay = part.ClrType.OrNull() == typeof(TimeOnly?) || part.ClrType.OrNull() == typeof(TimeSpan?);
+        list = isTimeOfDay ? list : Call(typeof(EF), nameof(EF.Parameter), [values.GetType()], list);
         return Call(typeof(Enumerable), nameof(Enumerable.Contains), [part.ClrType], list, Column.Read(row, part));
-    }).Aggregate(AndAlso));
+    }
 
     private static Expression OfExactType(IEntityType entity, Expression all) =>
         entity.GetDirectlyDerivedTypes().Aggregate(all, (rows, below) => RuleMarkers.Where(rows, row => Not(TypeIs(row, below.ClrType))));
 
-    private static IEnumerable<Expression> Outcomes(ProtectedType type, Expression row) => type.Rules.Rules.Select((_, rule) => Outcome(row, type.Entity, rule));
+    private static IEnumerable<Expression> Outcomes(ProtectedType type, Expression row) =>
+        type.Rules.Rules.Select((_, rule) => Outcome(row, type.Entity, rule));
 
     private static bool[] Holds(object?[] values, int from) => [.. values.Skip(from).Select(holds => holds is 1)];
 }

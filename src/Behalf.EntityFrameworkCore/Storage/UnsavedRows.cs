@@ -22,11 +22,12 @@ internal static class UnsavedRows
         rule.Test.Body.Nodes().OfType<MemberExpression>().Where(member => member.Expression == rule.Test.Parameters[^1]).Select(member => member.Member.Name);
 
     /// <summary>The outcome of each of these rules on a row with these column values.</summary>
-    public static async Task<bool[]> AskAsync(Session session, ProtectedType type, object?[] values, int[] rules)
+    public static async Task<bool[]> AskAsync(DbCall call, ProtectedType type, object?[] values, int[] rules)
     {
-        var row = (Expression)FromSqlMethod.MakeGenericMethod(type.Entity.ClrType).Invoke(null, [session.Db, type, values])!;
-        List<object?[]> outcomes = await session.ToListAsync(
-            StoredRows.Select(session.Db, StoredRows.Unfiltered(row), subject => rules.Select(rule => StoredRows.Outcome(subject, type.Entity, rule)))).ConfigureAwait(false);
+        var row = (Expression)FromSqlMethod.MakeGenericMethod(type.Entity.ClrType).Invoke(null, [call.Db, type, values])!;
+        List<object?[]> outcomes = await call.ToListAsync(
+            StoredRows.Select(call.Db, StoredRows.Unfiltered(row), subject =>
+                rules.Select(rule => StoredRows.Outcome(subject, type.Entity, rule)))).ConfigureAwait(false);
         return [.. outcomes[0].Select(holds => holds is 1)];
     }
 

@@ -28,7 +28,9 @@ internal class MemoryCheck
             return Lambda<RowCheck>(Answer(condition), _actor, _row).Compile();
         });
         return Lambda<RowCheck>(
-            Condition(NullSafe.IsNull(_actor), Invoke(Property(Constant(forVisitors), nameof(forVisitors.Value)), _actor, _row), Answer(condition)), _actor, _row).Compile();
+            Condition(NullSafe.IsNull(_actor), Invoke(Property(Constant(forVisitors), nameof(forVisitors.Value)), _actor, _row), Answer(condition)),
+            _actor,
+            _row).Compile();
     }
 
     /// <summary>A part of a rule, rewritten to read from <see cref="Row"/>, or null if memory does not hold what it reads.</summary>

@@ -70,12 +70,14 @@ internal static class NullSafe
             ? Call(text, call.Method.Name, null, part, Constant(StringComparison.Ordinal))
             : call;
 
-    private static BlockExpression UnlessNull(Expression[] operands, Expression actor, Func<Expression[], Expression> build, Func<Expression, bool>? takesNull = null)
+    private static BlockExpression UnlessNull(
+        Expression[] operands, Expression actor, Func<Expression[], Expression> build, Func<Expression, bool>? takesNull = null)
     {
         ParameterExpression[] values = [.. operands.Select(operand => Variable(operand.Type.OrNull()))];
         Expression result = build([.. values.Select((value, i) => value.To(operands[i].Type))]);
         Type type = result.Type.OrNull();
-        Expression anyNull = values.Where((_, i) => takesNull?.Invoke(operands[i]) != true).Aggregate<Expression, Expression>(Constant(false), (any, value) => OrElse(any, IsNull(value)));
+        Expression anyNull = values.Where((_, i) => takesNull?.Invoke(operands[i]) != true)
+            .Aggregate<Expression, Expression>(Constant(false), (any, value) => OrElse(any, IsNull(value)));
         return Block(values, [.. values.Select((value, i) => Assign(value, Lift(operands[i], actor))), Condition(anyNull, Default(type), result.To(type))]);
     }
 }

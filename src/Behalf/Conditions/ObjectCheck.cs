@@ -35,5 +35,6 @@ internal sealed class ObjectCheck(TypeRules type, PolicySet host, bool stamped) 
     }
 
     private bool NeedsDatabase(Expression test) => test.Nodes().Exists(node =>
-        RuleParser.IsDatabaseOnly(node) || StampOn(node) is { FromActor: null } || (node is MemberExpression { Expression: not null } member && host.Relations.IsRelation(member)));
+        RuleParser.IsDatabaseOnly(node) || StampOn(node) is { FromActor: null }
+            || (node is MemberExpression { Expression: not null } member && host.Relations.IsRelation(member)));
 }

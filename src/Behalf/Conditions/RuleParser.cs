@@ -37,7 +37,8 @@ internal sealed class RuleParser
     /// <summary>Whether this is one of EF Core's functions, or the app's own marked DbFunction, which have no body to run.</summary>
     public static bool IsDatabaseOnly(Expression node) => ((node as MethodCallExpression)?.Method ?? (node as MemberExpression)?.Member) is { } member
         && (member.DeclaringType?.Namespace == "Microsoft.EntityFrameworkCore"
-            || (node is MethodCallExpression && member.CustomAttributes.Any(attribute => attribute.AttributeType.FullName == "Microsoft.EntityFrameworkCore.DbFunctionAttribute")));
+            || (node is MethodCallExpression
+                && member.CustomAttributes.Any(attribute => attribute.AttributeType.FullName == "Microsoft.EntityFrameworkCore.DbFunctionAttribute")));
 
     /// <summary><paramref name="against"/> is the outcome of this test that goes against the actor.</summary>
     private Condition Parse(Expression node, bool against) => node switch
@@ -47,7 +48,8 @@ internal sealed class RuleParser
         BinaryExpression { NodeType: ExpressionType.OrElse or ExpressionType.Or } either =>
             new Condition.Either(Parse(either.Left, against), ParseAfter(either.Left, false, either.Right, against)),
         UnaryExpression { NodeType: ExpressionType.Not } negation => new Condition.Not(Parse(negation.Operand, !against)),
-        _ when !ReadsRow(node) => ForAnonymous(node, against, new Condition.Gate(Value(Condition(node, Constant(true, typeof(bool?)), Default(typeof(bool?)))))),
+        _ when !ReadsRow(node) =>
+            ForAnonymous(node, against, new Condition.Gate(Value(Condition(node, Constant(true, typeof(bool?)), Default(typeof(bool?)))))),
         BinaryExpression { NodeType: ExpressionType.NotEqual } differs => new Condition.Not(
             Parse(Equal(differs.Left, differs.Right, liftToNull: false, EqualityBeside(differs.Method)), !against)),
         ConditionalExpression choice => Parse(OrElse(AndAlso(choice.Test, choice.IfTrue), AndAlso(Not(choice.Test), choice.IfFalse)), against),
@@ -86,7 +88,8 @@ internal sealed class RuleParser
     private Condition Quantifier(MethodCallExpression call, bool against)
     {
         var test = call.Arguments.ElementAtOrDefault(1) as LambdaExpression;
-        if (call.Method.Name == "Any" && test is not null && !ReadsRow(call.Arguments[0]) && PlainForms.AnyAsContains(call.Arguments[0], test, ReadsRow) is { } contains)
+        if (call.Method.Name == "Any" && test is not null && !ReadsRow(call.Arguments[0])
+            && PlainForms.AnyAsContains(call.Arguments[0], test, ReadsRow) is { } contains)
         {
             return Parse(contains, against);
         }

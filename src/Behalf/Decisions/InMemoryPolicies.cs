@@ -16,7 +16,9 @@ internal sealed class InMemoryPolicies(PolicySet policies, ActorTelemetry teleme
     public Decision Explain(Access access, object row)
     {
         ArgumentNullException.ThrowIfNull(access);
-        return RulesFor(row, out IActor? actor) is { } type ? type.Explain(access, rule => type.Holds(rule, actor, row, access == Access.Create)) : new(true, []);
+        return RulesFor(row, out IActor? actor) is { } type
+            ? type.Explain(access, rule => type.Holds(rule, actor, row, access == Access.Create))
+            : new(true, []);
     }
 
     public void Authorize(Access access, object row)

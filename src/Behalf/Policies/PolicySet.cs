@@ -16,7 +16,8 @@ internal sealed class PolicySet(IReadOnlyList<Declarations> policies, PolicyOpti
 
     /// <summary>The policies of a host, with the error that every package gives where there are none.</summary>
     public static PolicySet Of(IServiceProvider services) =>
-        (PolicySet?)services.GetService(typeof(PolicySet)) ?? throw new InvalidOperationException("Behalf is not registered. Call services.AddBehalf<TActor>() first.");
+        (PolicySet?)services.GetService(typeof(PolicySet))
+            ?? throw new InvalidOperationException("Behalf is not registered. Call services.AddBehalf<TActor>() first.");
 
     public static string Missing(Type type) =>
         $"{type.Name} has no policy. Add one with AddPolicy, or declare it Unprotected<{type.Name}>().";

@@ -27,6 +27,7 @@ internal sealed class RelationMap(bool expectsModel)
         // Until the model is built, any object might be another row.
         return ExpectsModel && Version == 0
             ? !member.Type.IsValueType && member.Type != typeof(string)
-            : _ownersByName.SelectMany(model => model.Value[member.Member.Name]).Any(owner => owner.IsAssignableTo(member.Expression!.Type) || owner.IsAssignableFrom(member.Expression.Type));
+            : _ownersByName.SelectMany(model => model.Value[member.Member.Name])
+                .Any(owner => owner.IsAssignableTo(member.Expression!.Type) || owner.IsAssignableFrom(member.Expression.Type));
     }
 }

@@ -49,7 +49,10 @@ internal sealed class TypeRules
     /// <summary>One rule's outcome where the actor alone decides it.</summary>
     public bool? HoldsOnAnyRow(int rule, IActor? actor) => Checks.OfRuleOnAnyRow(rule)(actor, this);
 
-    /// <summary>Whether a field's rules hold for this actor on every row (true), on none (false), or row by row (null). The field is a declared name, never a user's text.</summary>
+    /// <summary>
+    /// Whether a field's rules hold for this actor on every row (true), on none (false), or row by row (null). The field is a declared name, never a
+    /// user's text.
+    /// </summary>
     public bool? FieldGate(string field, IActor? actor, RuleKind kind = RuleKind.ReadableIf) => Checks.OfField(kind, field)(actor, this);
 
     /// <summary>Every Require holds, some Allow holds, no Deny holds; and the same for read, unless the access is create.</summary>

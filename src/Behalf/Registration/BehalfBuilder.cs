@@ -47,7 +47,10 @@ public sealed class BehalfBuilder<TActor>
         return this;
     }
 
-    /// <summary>Leaves open each type that passes the test or derives from one that does, unless it has a policy. Use it for a library's tables, such as Identity's.</summary>
+    /// <summary>
+    /// Leaves open each type that passes the test or derives from one that does, unless it has a policy. Use it for a library's tables, such as
+    /// Identity's.
+    /// </summary>
     public BehalfBuilder<TActor> Unprotected(Func<Type, bool> isOpen)
     {
         ArgumentNullException.ThrowIfNull(isOpen);

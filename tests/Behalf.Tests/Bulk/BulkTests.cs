@@ -79,7 +79,8 @@ public abstract class BulkTests(bool postgres) : ShopTest(postgres)
     {
         Seed(new Order { Id = 106, FirmId = 1, OwnerId = 1 });
         using IDisposable scope = Current.As(Member.A);
-        Assert.Equal("Price", (await Assert.ThrowsAsync<AccessDeniedException>(() => Db.UpdateEachAsync(Db.Orders, order => (order.Title, order.Price) = ("x", order.Id - 101)))).Field);
+        Assert.Equal("Price", (await Assert.ThrowsAsync<AccessDeniedException>(() =>
+            Db.UpdateEachAsync(Db.Orders, order => (order.Title, order.Price) = ("x", order.Id - 101)))).Field);
         Assert.Equal(("a", 0), (Stored(101).Title, Db.ChangeTracker.Entries().Count()));
 
         Db.Orders.Find(101)!.Title = "pending";

@@ -24,7 +24,8 @@ public sealed class AppConventionTests() : SketchTest(postgres: true)
     {
         Start(m => m.UseHiLo().Entity<Project>(), Recorded);
         Assert.NotEqual(Npgsql.EntityFrameworkCore.PostgreSQL.Metadata.NpgsqlValueGenerationStrategy.SequenceHiLo,
-            NpgsqlPropertyExtensions.GetValueGenerationStrategy(Db.Model.GetEntityTypes().Single(e => e.GetTableName() == "BehalfHistory").FindProperty("Id")!));
+            NpgsqlPropertyExtensions.GetValueGenerationStrategy(Db.Model.GetEntityTypes().Single(e => e.GetTableName() == "BehalfHistory")
+                .FindProperty("Id")!));
     }
 
     [Fact]

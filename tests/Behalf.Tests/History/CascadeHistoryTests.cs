@@ -35,7 +35,9 @@ public abstract class CascadeHistoryTests(bool postgres) : SketchTest(postgres)
     public void Rows_that_the_database_cascades_to_are_recorded_once_at_any_depth()
     {
         Start(Projects, b => b.With<Step>(p => p.KeepHistory()).With<Membership>(p => _ = (p.AllowAll(), p.KeepHistory())));
-        Seed(new Project { Id = 1, Members = [new(), new()], Chores = [new() { Steps = [new(), new()] }] }, new Project { Id = 2, Chores = [new() { Steps = [new()] }] });
+        Seed(
+            new Project { Id = 1, Members = [new(), new()], Chores = [new() { Steps = [new(), new()] }] },
+            new Project { Id = 2, Chores = [new() { Steps = [new()] }] });
         Save(Member.A, db => (db.Set<Membership>().OrderBy(m => m.Id).First(), db.Remove(db.Find<Project>(1)!)));
         HistoryEntry[] deletions = [.. Log().Where(entry => entry.Access == Access.Delete)];
         Assert.Equal(["Membership", "Membership", "Step", "Step"], deletions.Select(entry => entry.RowType).Order());
@@ -76,6 +78,7 @@ public abstract class CascadeHistoryTests(bool postgres) : SketchTest(postgres)
 
     private sealed class Suppress : SaveChangesInterceptor
     {
-        public override InterceptionResult ThrowingConcurrencyException(ConcurrencyExceptionEventData eventData, InterceptionResult result) => InterceptionResult.Suppress();
+        public override InterceptionResult ThrowingConcurrencyException(ConcurrencyExceptionEventData eventData, InterceptionResult result) =>
+            InterceptionResult.Suppress();
     }
 }

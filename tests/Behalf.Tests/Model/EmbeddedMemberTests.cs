@@ -86,10 +86,12 @@ public abstract class EmbeddedMemberTests : DataTest<ParcelDb>
         Assert.Equal("Target.GateCode", Refused(db => db.Add(new Parcel { Target = new() { GateCode = "0" } })).Field);
         Assert.False(Policies.Can(Access.Update, new Parcel { FirmId = 1, Target = new() { City = "Sealed" } }));
 
-        Parcel parcel = Db.Add(new Parcel { Target = new() { City = "Hull" }, Manifest = new() { Items = [new() { Code = "b" }, new() { Code = "a" }] } }).Entity;
+        Parcel parcel = Db.Add(new Parcel { Target = new() { City = "Hull" }, Manifest = new() { Items = [new() { Code = "b" }, new() { Code = "a" }] } })
+            .Entity;
         await Db.SaveChangesAsync();
         Assert.Contains(new("Manifest.Items", null, """[{"Code":"b"},{"Code":"a"}]"""), await LastChangesAsync(parcel));
-        Assert.DoesNotContain((await Db.HistoryOfAsync(new Parcel { Id = 101 })).SelectMany(entry => entry.Changes), change => change.Field == "Target.GateCode");
+        Assert.DoesNotContain((await Db.HistoryOfAsync(new Parcel { Id = 101 })).SelectMany(entry => entry.Changes), change =>
+            change.Field == "Target.GateCode");
 
         Db.Remove(parcel);
         await Db.SaveChangesAsync();

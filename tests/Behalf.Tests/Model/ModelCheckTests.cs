@@ -9,7 +9,8 @@ public sealed class ModelCheckTests
         using var db = new ShopDb(Options().UseBehalf(services).Options);
         IReadOnlyList<string> problems = Assert.Throws<PolicyException>(() => db.Model).Problems;
         Assert.Contains(problems, problem => problem.StartsWith("Country has no policy", StringComparison.Ordinal));
-        Assert.Contains(problems, problem => problem.Contains("ModelCheckTests.cs:", StringComparison.Ordinal) && problem.Contains("IsFine", StringComparison.Ordinal));
+        Assert.Contains(problems, problem =>
+            problem.Contains("ModelCheckTests.cs:", StringComparison.Ordinal) && problem.Contains("IsFine", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -24,7 +25,8 @@ public sealed class ModelCheckTests
     [Fact]
     public void A_rule_that_the_provider_cannot_translate_stops_the_model()
     {
-        using ServiceProvider services = new ServiceCollection().AddBehalf<Member>().AddPolicy<HashPolicy>().UnprotectedByDefault().Services.BuildServiceProvider();
+        using ServiceProvider services = new ServiceCollection().AddBehalf<Member>().AddPolicy<HashPolicy>().UnprotectedByDefault()
+            .Services.BuildServiceProvider();
         using var db = new ShopDb(Options().UseBehalf(services).Options);
         Assert.Contains("cannot become SQL", Assert.Single(Assert.Throws<PolicyException>(() => db.Model).Problems), StringComparison.Ordinal);
     }

@@ -17,15 +17,20 @@ public sealed class ModelShapeTests
     public async Task Reads_saves_and_history_hold(string strategy, bool postgres)
     {
         Assert.SkipWhen(postgres && !PostgresServer.IsInstalled, PostgresServer.SkipReason);
-        using ServiceProvider services = new ServiceCollection().AddBehalf<Member>().AddPolicy<FirmPolicy>().AddPolicy<AssetPolicy>().AddPolicy<SafePolicy>().Services.BuildServiceProvider();
+        using ServiceProvider services = new ServiceCollection().AddBehalf<Member>().AddPolicy<FirmPolicy>().AddPolicy<AssetPolicy>().AddPolicy<SafePolicy>()
+            .Services.BuildServiceProvider();
         var options = new DbContextOptionsBuilder();
-        _ = postgres ? options.UseNpgsql(PostgresServer.Shared.CreateDatabase(), server => server.EnableRetryOnFailure()) : options.UseSqlite("Data Source=:memory:");
+        _ = postgres ? options.UseNpgsql(PostgresServer.Shared.CreateDatabase(), server => server.EnableRetryOnFailure())
+            : options.UseSqlite("Data Source=:memory:");
         await using var db = new AssetDb(options.UseBehalf(services).Options, strategy);
         await db.Database.OpenConnectionAsync();
         await db.Database.EnsureCreatedAsync();
         using (Current.AsSystem("seed"))
         {
-            db.AddRange(new Asset { FirmId = 2, Code = new(1), Name = "foreign" }, new Safe { FirmId = 1, Code = new(2) }, new Safe { FirmId = 1, Code = new(3), Locked = true });
+            db.AddRange(
+                new Asset { FirmId = 2, Code = new(1), Name = "foreign" },
+                new Safe { FirmId = 1, Code = new(2) },
+                new Safe { FirmId = 1, Code = new(3), Locked = true });
             await db.SaveChangesAsync();
             db.ChangeTracker.Clear();
         }

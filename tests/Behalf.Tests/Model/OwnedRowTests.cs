@@ -35,7 +35,8 @@ public sealed class OwnedRowTests() : SketchTest(postgres: false)
         Start(
             Clients,
             b => b.With<Client>(p => { p.AllowAll(); p.KeepHistory(); }),
-            o => o.UseSqlite(s => s.UseQuerySplittingBehavior(QuerySplittingBehavior.SplitQuery)).UseQueryTrackingBehavior(QueryTrackingBehavior.NoTrackingWithIdentityResolution));
+            o => o.UseSqlite(s => s.UseQuerySplittingBehavior(QuerySplittingBehavior.SplitQuery))
+                .UseQueryTrackingBehavior(QueryTrackingBehavior.NoTrackingWithIdentityResolution));
         Save(Member.A, db => db.Add(new Client { Id = 1, Terms = new(), Items = [new(), new()] }));
         Save(Member.A, db => db.Set<Client>().AsTracking().Single().Items[0].Name = "x");
         Assert.Equal(2, Log().Count);

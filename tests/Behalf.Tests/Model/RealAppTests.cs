@@ -18,7 +18,8 @@ public abstract class RealAppTests : DataTest<PortalDb>
         : base(postgres)
     {
         Start(
-            behalf => behalf.AddPolicy<PaperPolicy>().AddPolicy<PaperTitlePolicy>().AddPolicy<OtherContextPolicy>().UnprotectedByDefault().Services.AddSingleton<TimeProvider>(_clock),
+            behalf => behalf.AddPolicy<PaperPolicy>().AddPolicy<PaperTitlePolicy>().AddPolicy<OtherContextPolicy>().UnprotectedByDefault()
+                .Services.AddSingleton<TimeProvider>(_clock),
             options => options.UseSnakeCaseNamingConvention().UseLazyLoadingProxies());
         Seed(new Folder { Id = _folder });
         Save(Member.A, db => db.Add(new Paper { Title = "a", FolderId = _folder }));
@@ -52,7 +53,9 @@ public abstract class RealAppTests : DataTest<PortalDb>
     [Fact]
     public async Task A_keyless_view_is_scoped()
     {
-        string create = IsPostgres ? "CREATE VIEW portal.paper_titles AS SELECT title, tenant FROM portal.papers" : "CREATE VIEW paper_titles AS SELECT title, tenant FROM papers";
+        string create = IsPostgres
+            ? "CREATE VIEW portal.paper_titles AS SELECT title, tenant FROM portal.papers"
+            : "CREATE VIEW paper_titles AS SELECT title, tenant FROM papers";
         await Db.Database.ExecuteSqlRawAsync(create);
         using IDisposable scope = Current.As(Member.B);
         PaperTitle title = Assert.Single(Db.Set<PaperTitle>());
@@ -80,7 +83,8 @@ public abstract class RealAppTests : DataTest<PortalDb>
     [Fact]
     public async Task Identity_works_with_no_actor()
     {
-        await using ServiceProvider identity = new ServiceCollection().AddLogging().AddSingleton(_ => Open()).AddIdentityCore<IdentityUser>().AddEntityFrameworkStores<PortalDb>().Services.BuildServiceProvider();
+        await using ServiceProvider identity = new ServiceCollection().AddLogging().AddSingleton(_ => Open()).AddIdentityCore<IdentityUser>()
+            .AddEntityFrameworkStores<PortalDb>().Services.BuildServiceProvider();
         UserManager<IdentityUser> users = identity.GetRequiredService<UserManager<IdentityUser>>();
         Assert.True((await users.CreateAsync(new("clerk"))).Succeeded);
         Assert.NotNull(await users.FindByNameAsync("clerk"));

@@ -70,7 +70,9 @@ public abstract class PinnedSaveTests(bool postgres) : ShopTest(postgres, option
         Save(null, db => db.Orders.Find(299)!.OwnerId = 9);
         int history = HistoryCount();
         (Db.Database.AutoTransactionBehavior, Db.Database.AutoSavepointsEnabled) = (behavior, !inTransactionWithoutSavepoints);
-        using (Microsoft.EntityFrameworkCore.Storage.IDbContextTransaction? transaction = inTransactionWithoutSavepoints ? Db.Database.BeginTransaction() : null)
+        using (Microsoft.EntityFrameworkCore.Storage.IDbContextTransaction? transaction = inTransactionWithoutSavepoints
+            ? Db.Database.BeginTransaction()
+            : null)
         {
             Assert.Throws<AccessDeniedException>(() => Db.SaveChanges());
             transaction?.Commit();
@@ -97,6 +99,7 @@ public abstract class PinnedSaveTests(bool postgres) : ShopTest(postgres, option
 
     private sealed class IgnoreConflicts : SaveChangesInterceptor
     {
-        public override InterceptionResult ThrowingConcurrencyException(ConcurrencyExceptionEventData eventData, InterceptionResult result) => InterceptionResult.Suppress();
+        public override InterceptionResult ThrowingConcurrencyException(ConcurrencyExceptionEventData eventData, InterceptionResult result) =>
+            InterceptionResult.Suppress();
     }
 }

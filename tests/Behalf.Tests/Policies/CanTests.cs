@@ -4,7 +4,8 @@ public sealed class CanTests
 {
     private static readonly Access Approve = Access.Named("approve");
 
-    private readonly IPolicies _policies = new ServiceCollection().AddBehalf<Member>().AddPolicy<FirmPolicy>().AddPolicy<OrderPolicy>().AddPolicy<ApprovalPolicy>()
+    private readonly IPolicies _policies = new ServiceCollection().AddBehalf<Member>().AddPolicy<FirmPolicy>().AddPolicy<OrderPolicy>()
+        .AddPolicy<ApprovalPolicy>()
         .Services.BuildServiceProvider().GetRequiredService<IPolicies>();
 
     [Fact]
@@ -32,7 +33,8 @@ public sealed class CanTests
         Decision decision = _policies.Explain(Access.Update, new Order { FirmId = 1, OwnerId = 1, Stage = Stage.Closed });
         Assert.False(decision.Allowed);
         Assert.Equal([true, true, true], decision.Rules.Select(outcome => outcome.Holds));
-        Assert.All(decision.Rules, outcome => Assert.Contains("(", File.ReadLines(outcome.Rule.File).ElementAt(outcome.Rule.Line - 1), StringComparison.Ordinal));
+        Assert.All(decision.Rules, outcome =>
+            Assert.Contains("(", File.ReadLines(outcome.Rule.File).ElementAt(outcome.Rule.Line - 1), StringComparison.Ordinal));
         Assert.Equal("Closed is final.", decision.Rules[^1].Rule.Reason);
     }
 

@@ -35,14 +35,17 @@ public abstract class RuleMeaningTests(bool postgres) : DataTest<LedgerDb>(postg
     public Task A_path_may_cross_two_relations() => ExpectAsync([1, 2], invoice => invoice.Allow((me, i) => i.Customer!.Region!.ManagerId == me.Id));
 
     [Fact]
-    public Task A_negated_path_holds_where_a_relation_is_missing() => ExpectAsync([3, 4], invoice => invoice.Allow((me, i) => i.Customer!.Region!.ManagerId != me.Id));
+    public Task A_negated_path_holds_where_a_relation_is_missing() =>
+        ExpectAsync([3, 4], invoice => invoice.Allow((me, i) => i.Customer!.Region!.ManagerId != me.Id));
 
     [Fact]
     public Task An_empty_list_matches_nothing_in_an_allow_or_a_deny() => ExpectAsync([1, 2, 3], invoice => _ = (
-        invoice.Allow((me, i) => i.Paid || me.Seats.Select(seat => seat.TeamId).Contains(i.Id)), invoice.Deny((me, i) => me.Seats.Any(seat => seat.TeamId == i.TeamId))));
+        invoice.Allow((me, i) => i.Paid || me.Seats.Select(seat => seat.TeamId).Contains(i.Id)),
+        invoice.Deny((me, i) => me.Seats.Any(seat => seat.TeamId == i.TeamId))));
 
     [Fact]
-    public Task Any_on_the_actors_list_may_filter_it() => ExpectAsync([1], invoice => invoice.Allow((me, i) => me.Seats.Any(seat => seat.Leads && seat.TeamId == i.TeamId)), Leader);
+    public Task Any_on_the_actors_list_may_filter_it() =>
+        ExpectAsync([1], invoice => invoice.Allow((me, i) => me.Seats.Any(seat => seat.Leads && seat.TeamId == i.TeamId)), Leader);
 
     [Fact]
     public Task Where_and_Select_on_the_rows_collection_mean_what_Any_does() =>
@@ -56,7 +59,8 @@ public abstract class RuleMeaningTests(bool postgres) : DataTest<LedgerDb>(postg
     public Task Two_nulls_are_not_the_same_team() => ExpectAsync([], invoice => invoice.Allow((me, i) => i.TeamId == me.TeamId));
 
     [Fact]
-    public Task An_actor_with_no_team_causes_no_exception() => ExpectAsync([], invoice => invoice.Allow((me, i) => me.Home != null && i.TeamId == me.Home.TeamId));
+    public Task An_actor_with_no_team_causes_no_exception() =>
+        ExpectAsync([], invoice => invoice.Allow((me, i) => me.Home != null && i.TeamId == me.Home.TeamId));
 
     [Fact]
     public async Task An_anonymous_visitor_does_not_own_an_ownerless_row()
@@ -70,7 +74,8 @@ public abstract class RuleMeaningTests(bool postgres) : DataTest<LedgerDb>(postg
     [Fact]
     public async Task Two_types_may_read_each_other()
     {
-        await ExpectAsync([1, 2], invoice => invoice.Allow((me, i) => i.Comments.Any()), others: behalf => behalf.With<Comment>(comment => comment.Allow((me, c) => c.Invoice.Flag == true)));
+        await ExpectAsync([1, 2], invoice => invoice.Allow((me, i) => i.Comments.Any()), others: behalf =>
+            behalf.With<Comment>(comment => comment.Allow((me, c) => c.Invoice.Flag == true)));
         using IDisposable scope = Current.As(Member.A);
         Assert.Equal([2, 0], Db.Invoices.OrderBy(i => i.Id).Select(i => i.Comments.Count));
     }
@@ -78,7 +83,8 @@ public abstract class RuleMeaningTests(bool postgres) : DataTest<LedgerDb>(postg
     [Fact]
     public async Task A_row_with_two_matches_is_listed_once()
     {
-        await ExpectAsync([1, 2, 3, 4], invoice => invoice.AllowAll(), others: behalf => behalf.With<Customer>(customer => customer.Allow((me, c) => c.Invoices.Any(i => i.Paid))));
+        await ExpectAsync([1, 2, 3, 4], invoice => invoice.AllowAll(), others: behalf =>
+            behalf.With<Customer>(customer => customer.Allow((me, c) => c.Invoices.Any(i => i.Paid))));
         using IDisposable scope = Current.As(Member.A);
         Assert.Equal([1], Db.Customers.OrderByDescending(c => c.Id).Select(c => c.Id));
         Assert.Equal(1, Db.Customers.Count());
@@ -92,7 +98,8 @@ public abstract class RuleMeaningTests(bool postgres) : DataTest<LedgerDb>(postg
         Customer managed = Db.Customers.Find(1)!;
         Assert.Equal(
             [true, true, false, false],
-            await Db.CanEachAsync(Access.Create, [new Invoice { CustomerId = 1 }, new Invoice { Customer = managed }, new Invoice { CustomerId = 2 }, new Invoice()]));
+            await Db.CanEachAsync(
+                Access.Create, [new Invoice { CustomerId = 1 }, new Invoice { Customer = managed }, new Invoice { CustomerId = 2 }, new Invoice()]));
         await Assert.ThrowsAsync<InvalidOperationException>(() => Db.CanAsync(Access.Create, new Invoice { Customer = new() }));
     }
 
@@ -115,6 +122,7 @@ public abstract class RuleMeaningTests(bool postgres) : DataTest<LedgerDb>(postg
         Assert.Equal(expected, Db.Invoices.AllowedTo(Access.Delete).Select(invoice => invoice.Id).Order());
         Assert.Equal(allowed, await Db.CanEachAsync(Access.Update, invoices));
         Assert.Equal(allowed, invoices.Select((invoice, i) => Policies.Explain(Access.Read, invoice).Allowed ?? allowed[i]));
-        Assert.Equal(allowed, invoices.Select(invoice => Record.Exception(() => Save(actor, db => db.Attach(new Invoice { Id = invoice.Id }).Entity.Memo = "edited")) is not AccessDeniedException));
+        Assert.Equal(allowed, invoices.Select(invoice =>
+            Record.Exception(() => Save(actor, db => db.Attach(new Invoice { Id = invoice.Id }).Entity.Memo = "edited")) is not AccessDeniedException));
     }
 }

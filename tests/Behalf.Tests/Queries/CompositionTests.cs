@@ -98,7 +98,8 @@ public abstract class CompositionTests(bool postgres) : ShopTest(postgres)
         using IDisposable scope = Current.As(Member.A);
         foreach (int visible in new[] { 101, 102 })
         {
-            using ServiceProvider host = new ServiceCollection().AddBehalf<Member>().With<Order>(order => order.Allow((me, o) => o.Id == visible)).UnprotectedByDefault().Services.BuildServiceProvider();
+            using ServiceProvider host = new ServiceCollection().AddBehalf<Member>().With<Order>(order => order.Allow((me, o) => o.Id == visible))
+                .UnprotectedByDefault().Services.BuildServiceProvider();
             using var db = new ShopDb((DbContextOptions<ShopDb>)UseDatabase(new DbContextOptionsBuilder<ShopDb>()).UseBehalf(host).Options);
             Assert.Equal([visible], db.Orders.Select(order => order.Id));
         }

@@ -71,5 +71,7 @@ public abstract class MistakeTests(bool postgres) : ShopTest(postgres)
     }
 
     private string ForeignRows() => AsSystem(db => string.Join(
-        ';', db.Orders.IgnoreQueryFilters().Where(order => order.FirmId == 2).OrderBy(order => order.Id).Select(order => $"{order.Id} {order.Title} {order.Lines.Count} {order.Lines.Sum(line => line.Quantity)}")));
+        ';',
+        db.Orders.IgnoreQueryFilters().Where(order => order.FirmId == 2).OrderBy(order => order.Id)
+            .Select(order => $"{order.Id} {order.Title} {order.Lines.Count} {order.Lines.Sum(line => line.Quantity)}")));
 }

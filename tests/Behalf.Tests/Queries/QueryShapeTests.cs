@@ -11,7 +11,10 @@ public sealed class QueryShapeTests() : SketchTest(postgres: false)
             b => b.With<Project>(p => p.Allow(Access.All, (me, x) => me.IsBoss || x.OwnerId == me.Id))
                 .With<Chore>(p => p.Follow(c => c.Project))
                 .With<Step>(p => p.Follow(s => s.Chore)));
-        Seed(new Project { OwnerId = 1, Chores = [new() { Name = "a", Steps = [new(), new()] }, new() { Name = "b" }] }, new Project { OwnerId = 1 }, new Project { OwnerId = 2, Chores = [new() { Steps = [new()] }] });
+        Seed(
+            new Project { OwnerId = 1, Chores = [new() { Name = "a", Steps = [new(), new()] }, new() { Name = "b" }] },
+            new Project { OwnerId = 1 },
+            new Project { OwnerId = 2, Chores = [new() { Steps = [new()] }] });
         Func<DbContext, object?>[] queries =
         [
             db => db.Set<Project>().Include(p => p.Chores.OrderBy(c => c.Id).Take(1)).ThenInclude(c => c.Steps).OrderBy(p => p.Id).ToList(),
@@ -20,31 +23,37 @@ public sealed class QueryShapeTests() : SketchTest(postgres: false)
             db => db.Set<Project>().OrderBy(p => p.Id).Select(p => p.Chores.Select(c => c.Name).Distinct().ToList()).ToList(),
             db => db.Set<Chore>().GroupBy(c => c.ProjectId).Select(g => g.OrderBy(c => c.Id).First()).ToList(),
             db => db.Set<Chore>().GroupBy(c => c.ProjectId).ToList(),
-            db => db.Set<Chore>().GroupBy(c => c.ProjectId).Select(g => new { g.Key, L = g.Select(c => c.Name).ToList(), N = g.Sum(c => c.Steps.Count) }).ToList(),
+            db => db.Set<Chore>().GroupBy(c => c.ProjectId)
+                .Select(g => new { g.Key, L = g.Select(c => c.Name).ToList(), N = g.Sum(c => c.Steps.Count) }).ToList(),
             db => db.Set<Chore>().Distinct().Include(c => c.Steps).OrderBy(c => c.Id).ToList(),
             db => db.Set<Chore>().Where(c => c.Name == "a").Union(db.Set<Chore>().Where(c => c.Name != "a")).Include(c => c.Steps).OrderBy(c => c.Id).ToList(),
-            db => db.Set<Chore>().Select(c => new { c.Id, c.Name }).Distinct().OrderBy(c => c.Id).Select(c => new { c.Name, S = db.Set<Step>().Where(s => s.ChoreId == c.Id).ToList() }).ToList(),
+            db => db.Set<Chore>().Select(c => new { c.Id, c.Name }).Distinct().OrderBy(c => c.Id)
+                .Select(c => new { c.Name, S = db.Set<Step>().Where(s => s.ChoreId == c.Id).ToList() }).ToList(),
             db => db.Set<Project>().SelectMany(p => p.Chores.DefaultIfEmpty(), (p, c) => new { p.Id, c }).OrderBy(x => x.Id).ToList(),
-            db => db.Set<Project>().LeftJoin(db.Set<Chore>(), p => p.Id, c => c.ProjectId, (p, c) => new { p.Id, N = c!.Name }).OrderBy(x => x.Id).ThenBy(x => x.N).ToList(),
+            db => db.Set<Project>().LeftJoin(db.Set<Chore>(), p => p.Id, c => c.ProjectId, (p, c) => new { p.Id, N = c!.Name }).OrderBy(x => x.Id)
+                .ThenBy(x => x.N).ToList(),
             db => db.Set<Chore>().TagWith("tag").ToQueryString().Contains("-- tag"),
             db => db.Set<Chore>().FromSqlRaw("SELECT * FROM Chore").Include(c => c.Steps).OrderBy(c => c.Id).ToList(),
             db => db.Set<Chore>().Select(c => c.Id).DefaultIfEmpty().Max(),
             db => db.Set<Chore>().Contains(new Chore { Id = 3 }),
             db => db.Set<Step>().OrderBy(s => s.Id).Last(),
-            db => db.Set<Project>().OrderBy(p => p.Id).GroupJoin(db.Set<Chore>(), p => p.Id, c => c.ProjectId, (p, cs) => new { p.Id, N = cs.Count() }).ToList(),
+            db => db.Set<Project>().OrderBy(p => p.Id)
+                .GroupJoin(db.Set<Chore>(), p => p.Id, c => c.ProjectId, (p, cs) => new { p.Id, N = cs.Count() }).ToList(),
             db => db.Set<Chore>().Where(c => c.Steps.Any()).OrderBy(c => c.Id).Take(1).ExecuteUpdate(s => s.SetProperty(c => c.Name, c => c.Name)),
             db => db.Set<Chore>().Where(c => c.Project.Name == "").ExecuteUpdate(s => s.SetProperty(c => c.Name, c => c.Name + c.Project.Name)),
             db => db.Set<Step>().Where(s => s.Chore.Project.Name == "none").ExecuteDelete(),
         ];
         var json = new System.Text.Json.JsonSerializerOptions { ReferenceHandler = System.Text.Json.Serialization.ReferenceHandler.IgnoreCycles };
-        string[] All(Func<DbContext> open) => [.. queries.Select(q => { using DbContext db = open(); try { return System.Text.Json.JsonSerializer.Serialize(q(db), json); } catch (Exception e) { return e.Message; } })];
+        string[] All(Func<DbContext> open) => [.. queries.Select(q =>
+            { using DbContext db = open(); try { return System.Text.Json.JsonSerializer.Serialize(q(db), json); } catch (Exception e) { return e.Message; } })];
         DbContext Plain() => new SketchDb((DbContextOptions<SketchDb>)UseDatabase(new DbContextOptionsBuilder<SketchDb>()).Options);
         string[] boss, clerk, whole = All(Plain);
         using (Current.As(Member.BossOfA)) { boss = All(Open); }
         using (Current.As(Member.A)) { clerk = All(Open); }
         AsSystem(db => db.Set<Project>().Where(p => p.OwnerId == 2).ExecuteDelete());
         string[] part = All(Plain);
-        string wrong = string.Join("\n", Enumerable.Range(0, queries.Length).Where(i => boss[i] != whole[i] || clerk[i] != part[i]).Select(i => $"#{i}\n boss {boss[i]}\n want {whole[i]}\n clerk {clerk[i]}\n want {part[i]}"));
+        string wrong = string.Join("\n", Enumerable.Range(0, queries.Length).Where(i => boss[i] != whole[i] || clerk[i] != part[i])
+            .Select(i => $"#{i}\n boss {boss[i]}\n want {whole[i]}\n clerk {clerk[i]}\n want {part[i]}"));
         Assert.True(wrong == "", wrong);
     }
 

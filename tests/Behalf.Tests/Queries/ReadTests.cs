@@ -84,7 +84,10 @@ public abstract class ReadTests(bool postgres) : ShopTest(postgres)
     {
         using IDisposable scope = Current.As(Member.A);
         Line line = Db.Lines.Single();
-        Assert.Contains("CanAsync", Assert.Throws<InvalidOperationException>(() => Services.GetRequiredService<IPolicies>().Can(Access.Read, line)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "CanAsync",
+            Assert.Throws<InvalidOperationException>(() => Services.GetRequiredService<IPolicies>().Can(Access.Read, line)).Message,
+            StringComparison.Ordinal);
         Assert.True(await Db.CanAsync(Access.Update, line));
         Assert.False(await Db.CanAsync(Access.Delete, line));
     }

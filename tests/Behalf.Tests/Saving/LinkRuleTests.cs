@@ -11,7 +11,11 @@ public abstract class LinkRuleTests : DataTest<LinkRuleTests.CrewDb>
     {
         Start(behalf => behalf.AddPolicy<FirmPolicy>().AddPolicy<ProjectPolicy>().AddPolicy<PersonPolicy>().Unprotected<Review>());
         var foreigner = new Person { Id = 2, FirmId = 2 };
-        Seed(new Person { Id = 1, FirmId = 1 }, new Project { Id = 101, FirmId = 1, LeadId = 1 }, new Project { Id = 102, FirmId = 1 }, new Project { Id = 103, FirmId = 2, Crew = [foreigner] });
+        Seed(
+            new Person { Id = 1, FirmId = 1 },
+            new Project { Id = 101, FirmId = 1, LeadId = 1 },
+            new Project { Id = 102, FirmId = 1 },
+            new Project { Id = 103, FirmId = 2, Crew = [foreigner] });
         Seed(new Review { Id = 101, ProjectId = 103, PersonId = 2 });
     }
 

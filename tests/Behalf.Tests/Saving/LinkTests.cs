@@ -12,7 +12,11 @@ public abstract class LinkTests(bool postgres) : ShopTest(postgres)
         AsSystem(db =>
         {
             var shared = new Label { Id = 1, IsPublic = true };
-            db.AddRange(new Board { Id = 1, OwnerId = 1 }, new Board { Id = 2, OwnerId = 2, Labels = [shared] }, new Board { Id = 3, OwnerId = 2 }, new Label { Id = 2 });
+            db.AddRange(
+                new Board { Id = 1, OwnerId = 1 },
+                new Board { Id = 2, OwnerId = 2, Labels = [shared] },
+                new Board { Id = 3, OwnerId = 2 },
+                new Label { Id = 2 });
             return db.SaveChanges();
         });
         using IDisposable scope = Current.As(Member.A);

@@ -5,7 +5,8 @@ public sealed class OpenBaseTypeTests
     [Fact]
     public void A_stub_of_an_unprotected_base_type_cannot_reach_a_protected_subtypes_row()
     {
-        using ServiceProvider services = new ServiceCollection().AddBehalf<Member>().AddPolicy<SecretOrderPolicy>().UnprotectedByDefault().Services.BuildServiceProvider();
+        using ServiceProvider services = new ServiceCollection().AddBehalf<Member>().AddPolicy<SecretOrderPolicy>().UnprotectedByDefault()
+            .Services.BuildServiceProvider();
         using var db = new ShopDb(new DbContextOptionsBuilder<ShopDb>().UseSqlite("Data Source=:memory:").UseBehalf(services).Options);
         db.Database.OpenConnection();
         db.Database.EnsureCreated();

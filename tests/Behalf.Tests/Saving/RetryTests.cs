@@ -15,7 +15,9 @@ public abstract class RetryTests(bool postgres) : ShopTest(postgres, options => 
     {
         using IDisposable scope = Current.As(Member.A);
         int failures = 0;
-        Commands.BeforeEach = sql => _ = sql.Contains("INSERT INTO \"BehalfHistory\"", StringComparison.Ordinal) && failures++ == 0 ? throw new TimeoutException() : 0;
+        Commands.BeforeEach = sql => _ = sql.Contains("INSERT INTO \"BehalfHistory\"", StringComparison.Ordinal) && failures++ == 0
+            ? throw new TimeoutException()
+            : 0;
         Order changed = attached ? Db.Attach(new Order { Id = 101 }).Entity : Db.Orders.Find(101)!;
         changed.Title = "retried";
         Order added = Db.Add(new Order { OwnerId = 1, Title = "once" }).Entity;
@@ -27,7 +29,8 @@ public abstract class RetryTests(bool postgres) : ShopTest(postgres, options => 
         Assert.Equal(added.Id, Db.Orders.Single(order => order.Title == "once").Id);
     }
 
-    private sealed class RetryEveryTimeout(ExecutionStrategyDependencies dependencies) : ExecutionStrategy(dependencies, 3, TimeSpan.Zero), IExecutionStrategyFactory
+    private sealed class RetryEveryTimeout(ExecutionStrategyDependencies dependencies) : ExecutionStrategy(dependencies, 3, TimeSpan.Zero),
+    IExecutionStrategyFactory
     {
         public IExecutionStrategy Create() => new RetryEveryTimeout(Dependencies);
 

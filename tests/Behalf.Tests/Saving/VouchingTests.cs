@@ -80,7 +80,8 @@ public abstract class VouchingTests(bool postgres) : SketchTest(postgres)
         Assert.Equal(2, Save(Member.A, db => (db.Add(new Membership { ProjectId = 1, UserId = 7 }), db.Add(new Membership { ProjectId = 1, UserId = 8 }))));
 
         using IDisposable outsider = Current.As(Member.B);
-        Refused(db => (db.Add(new Membership { ProjectId = 1, UserId = 2, IsAdmin = true }), db.Add(new Membership { ProjectId = 1, UserId = 2, IsAdmin = true })));
+        Refused(db =>
+            (db.Add(new Membership { ProjectId = 1, UserId = 2, IsAdmin = true }), db.Add(new Membership { ProjectId = 1, UserId = 2, IsAdmin = true })));
     }
 
     [Fact]

@@ -34,7 +34,8 @@ public abstract class WriteTests(bool postgres) : ShopTest(postgres)
     public void Forged_and_missing_rows_fail_alike()
     {
         using IDisposable scope = Current.As(Member.A);
-        Assert.Equal(Refused(db => db.Remove(new Order { Id = 999 })).Message, Refused(db => db.Remove(new Order { Id = 102, FirmId = 1, OwnerId = 1 })).Message);
+        Assert.Equal(
+            Refused(db => db.Remove(new Order { Id = 999 })).Message, Refused(db => db.Remove(new Order { Id = 102, FirmId = 1, OwnerId = 1 })).Message);
         Assert.True(Refused(db => db.Update(new Order { Id = 102, FirmId = 1, OwnerId = 1 })).IsHidden);
         Assert.True(Refused(db => db.Remove(new Order { Id = 104 })).IsHidden);
         Assert.Equal("b", Stored(102).Title);

@@ -20,10 +20,14 @@ public abstract class SketchTest(bool postgres) : DataTest<SketchDb>(postgres)
     }
 
     protected void Start(
-        Action<ModelBuilder> model, Action<BehalfBuilder<Member>> policies, Action<DbContextOptionsBuilder>? options = null, Action<ModelConfigurationBuilder>? conventions = null)
+        Action<ModelBuilder> model,
+        Action<BehalfBuilder<Member>> policies,
+        Action<DbContextOptionsBuilder>? options = null,
+        Action<ModelConfigurationBuilder>? conventions = null)
     {
         SketchDb.Shape.Value = (model, conventions);
-        Start(behalf => policies(behalf.UnprotectedByDefault()), builder => (options ?? (_ => { }))(builder.ReplaceService<IModelCacheKeyFactory, SketchDb.Keys>()));
+        Start(behalf => policies(behalf.UnprotectedByDefault()), builder =>
+            (options ?? (_ => { }))(builder.ReplaceService<IModelCacheKeyFactory, SketchDb.Keys>()));
     }
 
     /// <summary>All history, newest first.</summary>

@@ -2,8 +2,11 @@ using Microsoft.EntityFrameworkCore;
 
 namespace Behalf;
 
-/// <summary>A context, and how to wait for it. Sync and async share their code: with <paramref name="Async"/> off nothing awaits, so each task is complete when it returns.</summary>
-internal readonly record struct Session(DbContext Db, bool Async, CancellationToken Cancellation)
+/// <summary>
+/// A context, and how to wait for it. Sync and async share their code: with <paramref name="Async"/> off nothing awaits, so each task is complete when it
+/// returns.
+/// </summary>
+internal readonly record struct DbCall(DbContext Db, bool Async, CancellationToken Cancellation)
 {
     public async Task<List<T>> ToListAsync<T>(IQueryable<T> query) => Async ? await query.ToListAsync(Cancellation).ConfigureAwait(false) : [.. query];
 
