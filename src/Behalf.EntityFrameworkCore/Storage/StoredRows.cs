@@ -86,9 +86,9 @@ internal static class StoredRows
     }
 
     private static Expression Matching(DbContext db, IEntityType entity, IReadOnlyList<IProperty> parts, RowKey[] keys) => RuleMarkers.Where(
-        All(db, entity), row => parts.Select((part, i) => IsAmong(row, part, keys.Select(key => key.Values[i]))).Aggregate(AndAlso));
+        All(db, entity), row => parts.Select(Expression (part, i) => IsAmong(row, part, keys.Select(key => key.Values[i]))).Aggregate(AndAlso));
 
-    private static Expression IsAmong(Expression row, IProperty part, IEnumerable<object?> keys)
+    private static MethodCallExpression IsAmong(Expression row, IProperty part, IEnumerable<object?> keys)
     {
         Array values = ActorParameters.ToArray(keys.Distinct(), part.ClrType);
         object box = Activator.CreateInstance(typeof(StrongBox<>).MakeGenericType(values.GetType()), [values])!;

@@ -9,8 +9,11 @@ internal static class PlainForms
     public static Expression Of(Expression body) => body.Rewrite(node => node switch
     {
         // C# 14 binds array.Contains to a span, which a database cannot take; sets and lists bind to their own methods.
-        MethodCallExpression { Method.Name: "Contains",
-            Arguments: [MethodCallExpression { Method.Name: "op_Implicit", Type.IsByRefLike: true } span, var item, ..] } =>
+        MethodCallExpression
+        {
+            Method.Name: "Contains",
+            Arguments: [MethodCallExpression { Method.Name: "op_Implicit", Type.IsByRefLike: true } span, var item, ..]
+        } =>
             Linq(nameof(Enumerable.Contains), [item.Type], Of(span.Arguments[0]), Of(item)),
         MethodCallExpression { Method.Name: "Contains", Object: { } list, Arguments: [var item] }
             when list.Type != typeof(string) && list.Type.IsAssignableTo(typeof(IEnumerable<>).MakeGenericType(item.Type)) =>

@@ -14,8 +14,11 @@ internal static class FieldPath
         UnaryExpression { NodeType: ExpressionType.Convert } cast => Of(cast.Operand),
         MemberExpression { Expression: ParameterExpression or UnaryExpression { Operand: ParameterExpression } } member => member.Member.Name,
         MemberExpression member when Of(member.Expression) is { } owner => $"{owner}.{member.Member.Name}",
-        MethodCallExpression { Method: { Name: "Property", DeclaringType.FullName: "Microsoft.EntityFrameworkCore.EF" },
-            Arguments: [var row, ConstantExpression { Value: string name }] } =>
+        MethodCallExpression
+        {
+            Method: { Name: "Property", DeclaringType.FullName: "Microsoft.EntityFrameworkCore.EF" },
+            Arguments: [var row, ConstantExpression { Value: string name }]
+        } =>
             row is ParameterExpression or UnaryExpression { Operand: ParameterExpression } ? name : Of(row) is { } owner ? $"{owner}.{name}" : null,
         _ => null,
     };

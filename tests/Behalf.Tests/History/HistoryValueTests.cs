@@ -34,8 +34,14 @@ public abstract class HistoryValueTests(bool postgres) : SketchTest(postgres)
     {
         bool pg = IsPostgres;
         Start(
-            m => { m.Entity<Pin>(); if (pg) { m.Entity<Pin>().Property(p => p.Version).IsRowVersion(); m.Entity<Pin>().Property(p => p.Json)
-                .HasColumnType("json"); } },
+            m =>
+            {
+                m.Entity<Pin>(); if (pg)
+                {
+                    m.Entity<Pin>().Property(p => p.Version).IsRowVersion(); m.Entity<Pin>().Property(p => p.Json)
+                .HasColumnType("json");
+                }
+            },
             b => b.With<Pin>(p => { p.AllowAll(); p.KeepHistory(); }));
         using IDisposable scope = Current.As(Member.A);
         Pin row = Db.Add(new Pin { At = DateTime.UtcNow, F = 0.1f }).Entity;
