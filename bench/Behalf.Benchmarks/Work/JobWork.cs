@@ -52,9 +52,8 @@ public static class JobWork
             };
         }
 
-        return Task.FromResult(new Pair(Side(plainFilters, false), Side(GlobalJobFilters.Filters, true), () =>
-            Task.Run(() => servers.ForEach(server => server.Dispose())))
-        { IsLong = true });
+        Task StopAsync() => Task.Run(() => servers.ForEach(server => server.Dispose()));
+        return Task.FromResult(new Pair(Side(plainFilters, false), Side(GlobalJobFilters.Filters, true), StopAsync) { IsLong = true });
     }
 
     private static JobStorage Storage(Store store)
