@@ -44,19 +44,19 @@ public sealed class AdoptingTests : ManualTest
         .AddResolver<MemberResolver>()
         .Unprotected(type => type.Namespace == typeof(IdentityUser).Namespace);
 
-    public sealed record Member(ActorKey Key, bool IsAdmin) : IActor;
+    public sealed record Member(ActorKey Key, bool IsConfirmed) : IActor;
 
     public sealed class MemberResolver(UserManager<IdentityUser> users) : IActorResolver<Member>
     {
         public async ValueTask<Member?> ResolveAsync(ActorKey key, CancellationToken ct) =>
-            await users.FindByIdAsync(key.User) is { } user ? new Member(key, await users.IsInRoleAsync(user, "admin")) : null;
+            await users.FindByIdAsync(key.User) is { } user ? new Member(key, user.EmailConfirmed) : null;
     }
     // end-snippet
 
     private WebApplication Build(Action<IServiceCollection> addBehalf)
     {
         WebApplicationBuilder builder = CreateBuilder();
-        builder.Services.AddAuthorization().AddIdentityApiEndpoints<IdentityUser>().AddRoles<IdentityRole>().AddEntityFrameworkStores<AppDb>();
+        builder.Services.AddAuthorization().AddIdentityApiEndpoints<IdentityUser>().AddEntityFrameworkStores<AppDb>();
         builder.Services.AddDbContext<AppDb>((services, options) => options.UseSqlite(Database).UseBehalf(services));
         addBehalf(builder.Services);
         WebApplication app = builder.Build();
@@ -78,7 +78,7 @@ public sealed class AdoptingTests : ManualTest
     {
         public MemoPolicy()
         {
-            Allow(Access.All, (me, memo) => me.IsAdmin || memo.AuthorId == me.Key.User);
+            Allow(Access.All, (me, memo) => memo.AuthorId == me.Key.User);
             StampOnCreate(memo => memo.AuthorId, me => me.Key.User);
         }
     }

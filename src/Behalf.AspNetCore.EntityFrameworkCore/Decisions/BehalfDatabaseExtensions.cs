@@ -6,7 +6,7 @@ namespace Behalf;
 public static class BehalfDatabaseExtensions
 {
     /// <summary>Lets tag helpers, <c>ByPolicy</c> grants and the authorization service answer rules that go through relations, from the context that maps the row.</summary>
-    public static BehalfBuilder<TActor> AskDatabase<TActor>(this BehalfBuilder<TActor> behalf)
+    public static BehalfBuilder<TActor> AddDatabaseChecks<TActor>(this BehalfBuilder<TActor> behalf)
         where TActor : class, IActor
     {
         behalf.Services.TryAddSingleton<IRowDatabase>(_ => new ContextDatabase(behalf.Services));

@@ -23,7 +23,7 @@ internal sealed class RowDecisions(IPolicies policies, PolicySet rules, ActorTel
             IServiceProvider services = http?.RequestServices ?? own!.Value.ServiceProvider;
             Task<IReadOnlyList<bool>> asked = database?.CanEachAsync(services, access, [.. open.Select(i => rows[i])], http?.RequestAborted ?? default)
                 ?? throw new InvalidOperationException($"The answer for this {open.Key.Name} depends on a relation, so the database must be asked. "
-                    + "Call AddBehalf<TActor>().AskDatabase(), from Behalf.AspNetCore.EntityFrameworkCore.");
+                    + "Call AddBehalf<TActor>().AddDatabaseChecks(), from Behalf.AspNetCore.EntityFrameworkCore.");
             foreach ((int i, bool allowed) in open.Zip(await asked))
             {
                 answers[i] = allowed;

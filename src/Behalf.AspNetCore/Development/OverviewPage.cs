@@ -14,7 +14,13 @@ internal static class OverviewPage
         foreach (Declarations policy in http.RequestServices.GetRequiredService<PolicySet>().Policies.OrderBy(policy => policy.RowType.Name, StringComparer.Ordinal))
         {
             page.Heading($"Policy of {policy.RowType.Name}");
-            page.Table(["Rule", "Declared at"], policy.Rules.Select(rule => new[] { RuleText.Of(rule), SourceText.Place(rule.File, rule.Line) }));
+            page.Table(
+                ["Rule", "Declared at"],
+                [
+                    .. policy.Rules.Select(rule => new[] { RuleText.Of(rule), SourceText.Place(rule.File, rule.Line) }),
+                    .. policy.Stamps.Select(stamp => new[] { $"StampOn{(stamp.OnEverySave ? "Save" : "Create")}({stamp.Field})", "" }),
+                    .. policy.KeepsHistory ? [["KeepHistory()", ""]] : Array.Empty<string[]>(),
+                ]);
         }
 
         page.Heading("Endpoints");

@@ -49,7 +49,7 @@ internal sealed class ValueRules(ProtectedType type)
             // Texts that are equal here are equal under any collation. Texts that differ here may still be equal there.
             return isEquality && !unknown && read.All(column => column.IsDiscrete || column.StoredType == typeof(string))
                 ? base.Test(test, unknown)
-                : Constant(unknown);
+                : Assume(unknown);
         }
 
         private static bool KeepsOrder(Column column) =>

@@ -48,16 +48,25 @@ internal sealed class PinningBatchFactory(IModificationCommandBatchFactory provi
         {
             if (row.Pinned[i])
             {
-                IProperty property = row.Change.Type.Columns[i].Property;
-                ((INonTrackedModificationCommand)command).AddColumnModification(new ColumnModificationParameters(
-                    row.Change.Type.Pins.TableColumns[i], row.Change.Before!.Values[i], value: null, property, (RelationalTypeMapping)property.GetTypeMapping(),
-                    read: false, write: false, key: false, condition: true, sensitiveLoggingEnabled: false)
-                {
-                    GenerateParameterName = _nextName,
-                });
+                ((INonTrackedModificationCommand)command).AddColumnModification(Condition(row.Change, i));
                 row.Pinned[i] = false;
             }
         }
+    }
+
+    private ColumnModificationParameters Condition(RowChange change, int column)
+    {
+        IProperty property = change.Type.Columns[column].Property;
+        var mapping = (RelationalTypeMapping)property.GetTypeMapping();
+        object? stored = change.Before!.Values[column];
+
+        // A flag has only two spellings, so it can stand in the SQL, which is cheaper than a parameter.
+        return new(
+            change.Type.Pins.TableColumns[column], stored, stored, property, mapping,
+            read: false, write: false, key: false, condition: true, sensitiveLoggingEnabled: false)
+        {
+            GenerateParameterName = stored is bool && mapping.Converter is null ? null : _nextName,
+        };
     }
 
     private sealed class Batch(ModificationCommandBatch inner, PinningBatchFactory factory) : ModificationCommandBatch

@@ -42,7 +42,7 @@ internal sealed class LinkCheck(PendingSave save)
                     ends.Key.Name,
                     rule,
                     isHidden: false,
-                    rule is null ? $"a link needs {needed} on each side." : null);
+                    rule is null ? $"a link needs {needed} on the {entity.ShortName()}." : null);
             }
         }
     }

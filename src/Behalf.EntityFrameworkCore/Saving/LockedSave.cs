@@ -15,6 +15,7 @@ internal sealed class LockedSave(PendingSave save, ActorSnapshot actor, Stamper 
         foreach (RowChange change in save.Changes)
         {
             bool wasUnchanged = change.Entry.EntityState == EntityState.Unchanged;
+            stamper.KeepHiddenFields(change);
             stamper.Apply(change);
             if (wasUnchanged && change.Entry.EntityState == EntityState.Modified)
             {

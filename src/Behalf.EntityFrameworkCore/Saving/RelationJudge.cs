@@ -9,13 +9,18 @@ namespace Behalf;
 internal sealed class RelationJudge(PendingSave save, IActor? actor)
 {
     private readonly Dictionary<(RowChange Change, int Rule), Func<bool>> _outcomes = [];
+    private readonly Dictionary<(RowChange Change, int Rule), bool> _followed = [];
     private readonly HashSet<IEntityType> _written = [.. save.Entries.Select(entry => SaveDuties.RootOwner(entry.EntityType).GetRootType())];
 
     private Dictionary<RowKey, IUpdateEntry> Added => field ??= save.Entries.Where(entry => entry.EntityState == EntityState.Added)
         .SelectMany(entry => entry.EntityType.GetKeys().Select(key => (Key: RowKey.Of(entry, key), Entry: entry))).DistinctBy(row => row.Key).ToDictionary();
 
     /// <summary>A rule's outcome on the row as it will be. Ask after the write.</summary>
-    public bool Holds(RowChange change, int rule) => _outcomes.TryGetValue((change, rule), out Func<bool>? outcome) ? outcome() : change.After!.Holds[rule];
+    public bool Holds(RowChange change, int rule) =>
+        Followed(change, rule) ?? (_outcomes.TryGetValue((change, rule), out Func<bool>? outcome) ? outcome() : change.After!.Holds[rule]);
+
+    /// <summary>A followed parent's answer, where it was asked before the write.</summary>
+    public bool? Followed(RowChange change, int rule) => _followed.TryGetValue((change, rule), out bool holds) ? holds : null;
 
     public async Task ReadAheadAsync(IEnumerable<RowChange> changes)
     {
@@ -26,7 +31,7 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
                 .Where(rule => rule.Item.Kind != RuleKind.ReadableIf && type.Routes[rule.Index].Parents.Length > 0))
             {
                 RowChange[] judged = [.. rows.Where(change => rule.Kind == RuleKind.WritableIf || change.Access.WithRead.Any(rule.Governs))];
-                if (rule.Condition is Condition.Follows follows && Reaches(type, index))
+                if (rule.Condition is Condition.Follows follows && (judged.Any(change => change.Access == Access.Create) || Reaches(type, index)))
                 {
                     await FollowAsync(judged, index, type.Routes[index].Parents[0], follows.Access).ConfigureAwait(false);
                 }
@@ -53,7 +58,7 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
             RowKey parent = Parent(change, key);
             if (change.Before is { } stored && change.StoredTarget(key) == parent)
             {
-                _outcomes[(change, rule)] = () => stored.Holds[rule];
+                _followed[(change, rule)] = stored.Holds[rule];
             }
             else if (Added.TryGetValue(parent, out IUpdateEntry? added) && save.ChangeOf.GetValueOrDefault(added) is { } newParent)
             {
@@ -68,7 +73,7 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
 
         HashSet<RowKey> allowed = toAsk.Count == 0 ? [] : await StoredRows.PassingAsync(
             save.DbCall, key.PrincipalEntityType, [.. toAsk.Select(row => row.Parent)], row => RuleMarkers.AllowsCall(row, access)).ConfigureAwait(false);
-        toAsk.ForEach(row => _outcomes[(row.Change, rule)] = () => allowed.Contains(row.Parent));
+        toAsk.ForEach(row => _followed[(row.Change, rule)] = allowed.Contains(row.Parent));
     }
 
     private async Task TestAsync(ProtectedType type, RowChange[] changes, int rule)

@@ -25,14 +25,14 @@ internal sealed class SaveJudge(PendingSave save, IActor? actor)
     }
 
     /// <summary>Refuses what memory can already tell, so that no constraint error comes first and speaks of other rows.</summary>
-    public Task JudgeAheadAsync()
+    public async Task JudgeAheadAsync()
     {
+        await _relations.ReadAheadAsync(Written).ConfigureAwait(false);
         foreach (RowChange change in Written)
         {
-            Judge(change, OnNewValues(change), change.Supplied().Select(column => change.Type.Columns[column].Path));
+            Func<int, bool?> onValues = OnNewValues(change);
+            Judge(change, rule => _relations.Followed(change, rule) ?? onValues(rule), change.Supplied().Select(column => change.Type.Columns[column].Path));
         }
-
-        return _relations.ReadAheadAsync(Written);
     }
 
     public void JudgeNewRows()

@@ -58,6 +58,29 @@ internal sealed class Stamper(ActorSnapshot actor, TimeProvider clock)
         }
     }
 
+    /// <summary>A posted copy of a row lacks the fields that its sender could not see, and must not blank them.</summary>
+    public void KeepHiddenFields(RowChange change)
+    {
+        if (actor.IsSystem || change.Access != Access.Update || change.Before is not { } stored)
+        {
+            return;
+        }
+
+        TypeRules rules = change.Type.Rules;
+        foreach (int index in change.Supplied())
+        {
+            Column column = change.Type.Columns[index];
+            object? value = change.NewValue(index);
+            if (rules.JudgeField(RuleKind.ReadableIf, column.Path, rule => stored.Holds[rule]).Allowed == false
+                && rules.JudgeField(RuleKind.WritableIf, column.Path, rule => stored.Holds[rule]).Allowed == true
+                && column.Same(value, change.Entry.GetOriginalValue(column.Property))
+                && (column.Same(value, column.ValueIn(change.Type.Blank)) || column.Same(value, column.Property.Sentinel)))
+            {
+                Set(change, index, stored.Values[index], write: false);
+            }
+        }
+    }
+
     public void Undo()
     {
         while (_undo?.TryPop(out (PropertyEntry Property, object? Value, bool Modified) stamp) == true)

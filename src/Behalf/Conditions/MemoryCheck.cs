@@ -12,6 +12,7 @@ internal class MemoryCheck
 {
     private readonly ParameterExpression _actor = Parameter(typeof(IActor));
     private readonly ParameterExpression _row = Parameter(typeof(object));
+    private bool _assumed;
 
     public MemoryCheck() => (Actor, Row) = (new Present(_actor), new Present(_row));
 
@@ -36,9 +37,16 @@ internal class MemoryCheck
     /// <summary>A part of a rule, rewritten to read from <see cref="Row"/>, or null if memory does not hold what it reads.</summary>
     protected virtual Expression? Bind(Expression part) => null;
 
-    protected virtual Expression Test(Expression test, bool unknown) => Bind(test) is { } bound ? NullSafe.IsTrue(bound, Actor) : Constant(unknown);
+    protected virtual Expression Test(Expression test, bool unknown) => Bind(test) is { } bound ? NullSafe.IsTrue(bound, Actor) : Assume(unknown);
 
-    protected virtual Expression Follow(Condition.Follows follows, bool unknown) => Constant(unknown);
+    protected virtual Expression Follow(Condition.Follows follows, bool unknown) => Assume(unknown);
+
+    /// <summary>Stands for a test that memory cannot tell.</summary>
+    protected ConstantExpression Assume(bool outcome)
+    {
+        _assumed = true;
+        return Constant(outcome);
+    }
 
     // A loop, because a lambda that captured the actor would allocate on every check, reached or not.
     private static BlockExpression AnyItem(Expression source, ParameterExpression item, Expression test)
@@ -57,10 +65,13 @@ internal class MemoryCheck
                 done));
     }
 
-    private ConditionalExpression Answer(Condition condition) => Condition(
-        Build(condition, unknown: false),
-        Constant(true, typeof(bool?)),
-        Condition(Build(condition, unknown: true), Default(typeof(bool?)), Constant(false, typeof(bool?))));
+    private Expression Answer(Condition condition)
+    {
+        (Expression surely, Expression possibly) = (Build(condition, unknown: false), Build(condition, unknown: true));
+        return _assumed
+            ? Condition(surely, Constant(true, typeof(bool?)), Condition(possibly, Default(typeof(bool?)), Constant(false, typeof(bool?))))
+            : surely.To(typeof(bool?));
+    }
 
     /// <summary>The condition in two values, with <paramref name="unknown"/> taken for whatever memory cannot tell.</summary>
     private Expression Build(Condition condition, bool unknown) => condition switch
@@ -73,6 +84,6 @@ internal class MemoryCheck
         Condition.RowTest test => Test(test.Test, unknown),
         Condition.Follows follows => Follow(follows, unknown),
         Condition.Some some when Bind(some.Source) is { } source => AnyItem(NullSafe.Lift(source, Actor), some.Item, Build(some.Where, unknown)),
-        _ => Constant(unknown),
+        _ => Assume(unknown),
     };
 }

@@ -20,7 +20,7 @@ internal sealed class ObjectCheck(TypeRules type, PolicySet host, bool stamped) 
     protected override Expression Follow(Condition.Follows follows, bool unknown)
     {
         Func<IActor?, object?, bool?> allows = (actor, parent) => ParentAllows(follows.Access, actor, parent);
-        return Bind(follows.Parent) is { } parent ? Coalesce(Invoke(Constant(allows), Actor, parent), Constant(unknown)) : Constant(unknown);
+        return Bind(follows.Parent) is { } parent ? Coalesce(Invoke(Constant(allows), Actor, parent), Assume(unknown)) : Assume(unknown);
     }
 
     private Stamp? StampOn(Expression node) => stamped && node is MemberExpression && _declaredRows.Overlaps(node.Nodes())

@@ -1,3 +1,5 @@
+using System.Linq.Expressions;
+
 namespace Behalf;
 
 /// <summary>Answers from the policies, in memory, for the current actor.</summary>
@@ -15,6 +17,14 @@ public interface IPolicies
     /// <summary>Whether the field's <c>ReadableIf</c> rules hold. Name it by its path, such as <c>Address.City</c>.</summary>
     bool CanReadField(object row, string field);
 
+    /// <summary>Whether the field's <c>ReadableIf</c> rules hold.</summary>
+    bool CanReadField<TRow>(TRow row, Expression<Func<TRow, object?>> field)
+        where TRow : class => CanReadField(row, FieldPath.Of(field));
+
     /// <summary>Whether the field's <c>WritableIf</c> rules hold.</summary>
     bool CanWriteField(object row, string field);
+
+    /// <summary>Whether the field's <c>WritableIf</c> rules hold.</summary>
+    bool CanWriteField<TRow>(TRow row, Expression<Func<TRow, object?>> field)
+        where TRow : class => CanWriteField(row, FieldPath.Of(field));
 }

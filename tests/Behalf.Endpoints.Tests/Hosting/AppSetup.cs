@@ -10,7 +10,7 @@ public sealed record AppSetup(params Type[] Controllers)
     /// <summary>Whether it has the Razor Pages of this project.</summary>
     public bool Pages { get; init; }
 
-    public Action<BehalfBuilder<Member>> Behalf { get; init; } = behalf => behalf.AskDatabase();
+    public Action<BehalfBuilder<Member>> Behalf { get; init; } = behalf => behalf.AddDatabaseChecks();
 
     /// <summary>Registers the contexts, given the options of the app's database.</summary>
     public Action<IServiceCollection, Action<IServiceProvider, DbContextOptionsBuilder>> Database { get; init; } =

@@ -76,7 +76,7 @@ public sealed class TagHelperTests
     [Theory]
     [InlineData("/show/shelf/Unnamed", "Name it with behalf-row")]
     [InlineData("/show/one/1?view=Misspelt", "Did you mean 'Budget'?")]
-    [InlineData("/show/list", "AskDatabase()")]
+    [InlineData("/show/list", "AddDatabaseChecks()")]
     public async Task A_view_that_cannot_be_judged_fails_with_the_remedy(string path, string remedy)
     {
         await using TestApp app = await TestApp.StartAsync(Setup with { Behalf = _ => { } });

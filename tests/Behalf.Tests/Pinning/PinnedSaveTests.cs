@@ -50,6 +50,20 @@ public abstract class PinnedSaveTests(bool postgres) : ShopTest(postgres, option
     }
 
     [Fact]
+    public void A_flag_is_pinned_like_any_other_value()
+    {
+        using IDisposable scope = Current.As(Member.A);
+        Db.Orders.Find(101)!.Archived = true;
+        Assert.DoesNotContain(Commands.During(() => Db.SaveChanges()), sql => sql.Contains("SELECT", StringComparison.Ordinal));
+
+        Db.Orders.Find(101)!.Archived = false;
+        Save(null, db => db.Orders.IgnoreQueryFilters().Single(order => order.Id == 101).Archived = false);
+        int history = HistoryCount();
+        Db.SaveChanges();
+        Assert.Equal(history, HistoryCount());
+    }
+
+    [Fact]
     public void A_row_closed_since_it_was_loaded_is_not_written()
     {
         using IDisposable scope = Current.As(Member.A);

@@ -39,6 +39,15 @@ public sealed class CanTests
     }
 
     [Fact]
+    public void A_field_may_be_named_by_a_lambda()
+    {
+        using IDisposable scope = Current.As(Member.A);
+        Assert.False(_policies.CanReadField(new Order(), order => order.Price));
+        Assert.False(_policies.CanWriteField(new Order(), order => order.Price));
+        Assert.True(_policies.CanWriteField(new Order(), order => order.Address.City));
+    }
+
+    [Fact]
     public void Can_allocates_nothing()
     {
         using IDisposable scope = Current.As(Member.A);

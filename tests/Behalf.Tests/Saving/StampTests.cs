@@ -84,4 +84,19 @@ public abstract class StampTests(bool postgres) : SketchTest(postgres)
         Db.SaveChanges();
         Assert.Equal((0, 1), (Db.SaveChanges(), AsSystem(db => db.Find<Page>(1)!.AuthorId)));
     }
+
+    [Fact]
+    public void A_posted_copy_does_not_blank_a_field_that_its_sender_cannot_see()
+    {
+        Start(Projects, b => b.With<Project>(p => _ = (p.AllowAll(), p.Field(x => x.Name).ReadableIf((me, x) => me.IsBoss))));
+        Seed(new Project { Id = 1, Name = "secret" });
+        string Stored() => AsSystem(db => db.Find<Project>(1)!.Name);
+
+        Save(Member.A, db => db.Update(new Project { Id = 1, Locked = true }));
+        Assert.Equal("secret", Stored());
+        Save(Member.A, db => db.Update(new Project { Id = 1, Name = "given" }));
+        Assert.Equal("given", Stored());
+        Save(Member.BossOfA, db => db.Update(new Project { Id = 1 }));
+        Assert.Empty(Stored());
+    }
 }

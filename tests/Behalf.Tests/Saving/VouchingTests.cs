@@ -101,6 +101,15 @@ public abstract class VouchingTests(bool postgres) : SketchTest(postgres)
         Assert.Equal(typeof(Chore), Refused(db => db.Add(new Project { Chores = [new()] })).RowType);
     }
 
+    [Fact]
+    public void A_forbidden_follower_is_refused_before_its_key_can_clash()
+    {
+        Start(Projects, b => b.With<Project>(AdminsUpdate).With<Chore>(p => p.Follow(c => c.Project)));
+        Seed(new Project { Id = 1, Chores = [new() { Id = 1 }] });
+        using IDisposable scope = Current.As(Member.A);
+        Assert.Equal(Access.Create, Refused(db => db.Add(new Chore { Id = 1, ProjectId = 1 })).Access);
+    }
+
     private static void AdminsUpdate(InlinePolicy<Project> p)
     {
         p.Allow(Access.Read | Access.Create, (me, x) => true);
