@@ -39,7 +39,7 @@ public sealed class ModelCheckTests
         using ServiceProvider host = services.BuildServiceProvider();
         using var db = new ShopDb(Options().UseBehalf(host).Options);
         _ = db.Model;
-        Assert.Matches("Line.Order .* Use Follow", Assert.Single(host.GetFakeLogCollector().GetSnapshot(), log => log.Category == "Behalf").Message);
+        Assert.Matches("Line.Order .* Use Follow", Assert.Single(host.GetFakeLogCollector().GetSnapshot(), log => log.Id.Name == "HiddenParent").Message);
     }
 
     private static DbContextOptionsBuilder<ShopDb> Options() => new DbContextOptionsBuilder<ShopDb>().UseSqlite("Data Source=:memory:");
