@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using BenchmarkDotNet.Attributes;
 using BenchmarkDotNet.Configs;
-using BenchmarkDotNet.Diagnosers;
+using BenchmarkDotNet.Engines;
 using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Loggers;
 using BenchmarkDotNet.Reports;
@@ -10,54 +10,45 @@ using BenchmarkDotNet.Toolchains.InProcess.Emit;
 
 namespace Behalf.Benchmarks;
 
-/// <summary>Times a pair in many short rounds that take turns, because a shared machine drifts by more than the differences sought.</summary>
+/// <summary>Times a pair in short iterations that take turns, because a shared machine drifts by more than the differences sought.</summary>
 public class Comparison
 {
     internal const string Header = """
-        | Work | Baseline | Ratio (middle half of the rounds) | Target | Bytes, baseline and Behalf |
+        | Work | Baseline | Ratio (middle half) | Target | Bytes, baseline and Behalf |
         |---|---|---|---|---|
         """;
 
-    private static Pair _current = null!;
-    private readonly Pair _pair = _current;
+    private static readonly List<bool> WasBaseline = [];
+    private static Pair _pair = null!;
 
-    public static IEnumerable<int> Rounds { get; private set; } = [];
+    private Func<Task> _side = null!;
 
-    [ParamsSource(nameof(Rounds))]
-    public int Round { get; set; }
+    // Baseline, Behalf, Behalf, baseline: so neither side always follows the other.
+    [IterationSetup]
+    public void TakeTurn()
+    {
+        WasBaseline.Add(WasBaseline.Count % 4 is 0 or 3);
+        _side = WasBaseline[^1] ? _pair.Baseline : _pair.WithBehalf;
+    }
 
-    // The sides swap places each round, so that neither always follows the other.
     [Benchmark]
-    public Task First() => Round % 2 == 0 ? _pair.Baseline() : _pair.WithBehalf();
-
-    [Benchmark]
-    public Task Second() => Round % 2 == 0 ? _pair.WithBehalf() : _pair.Baseline();
+    public Task Work() => _side();
 
     internal static async Task<string> RunAsync(Scenario scenario, bool quick)
     {
-        Pair pair = _current = await scenario.Prepare();
-        Rounds = Enumerable.Range(0, quick ? 2 : pair.IsLong ? 8 : 20);
-        int calls = await WarmUpAsync(pair, TimeSpan.FromSeconds(quick ? 1 : 4));
-        Job job = Job.Default.WithToolchain(InProcessEmitToolchain.DontLogOutput).WithEvaluateOverhead(false).WithUnrollFactor(1).WithInvocationCount(calls)
-            .WithWarmupCount(pair.IsLong ? 0 : 1).WithIterationCount(pair.IsLong ? 1 : 5);
-        ManualConfig config = ManualConfig.CreateEmpty().AddJob(job).AddLogger(NullLogger.Instance).WithOptions(ConfigOptions.DisableLogFile)
-            .WithArtifactsPath(Path.GetTempPath());
-        Summary summary = BenchmarkRunner.Run<Comparison>(pair.IsLong ? config : config.AddDiagnoser(new MemoryDiagnoser(new(displayGenColumns: false))));
+        Pair pair = _pair = await scenario.Prepare();
+        TimeSpan once = await WarmUpAsync(pair, TimeSpan.FromSeconds(quick ? 1 : 4));
+        int calls = Math.Max(1, (int)(TimeSpan.FromMilliseconds(10) / once));
+        int rounds = Math.Max(quick ? 1 : 10, (int)(TimeSpan.FromSeconds(quick ? 0.5 : 3) / (once * calls)));
+        (double[] baseline, double[] behalf) = Measure(calls, rounds);
+        string bytes = pair.RunsElsewhere ? "" : $"{await BytesAsync(pair.Baseline, calls):N0} and {await BytesAsync(pair.WithBehalf, calls):N0}";
         await (pair.CleanUp?.Invoke() ?? Task.CompletedTask);
-        if (summary.Reports.IsEmpty || summary.Reports.Any(report => !report.Success))
-        {
-            throw new InvalidOperationException(
-                $"{scenario.Name} did not run. Build with -c Release. {string.Join(' ', summary.ValidationErrors.Select(error => error.Message))}");
-        }
 
-        ILookup<bool, BenchmarkReport> sides = summary.Reports.OrderBy(RoundOf)
-            .ToLookup(report => (report.BenchmarkCase.Descriptor.WorkloadMethod.Name == nameof(First)) == (RoundOf(report) % 2 == 0));
-        double[] ratios = [.. sides[true].Zip(sides[false], (baseline, behalf) => behalf.ResultStatistics!.Median / baseline.ResultStatistics!.Median).Order()];
+        double[] ratios = [.. behalf.Zip(baseline, (with, without) => with / without).Order()];
         double ratio = Median(ratios);
-        string Bytes(bool baseline) => $"{sides[baseline].Min(report => report.GcStats.GetBytesAllocatedPerOperation(report.BenchmarkCase)):N0}";
-        return $"| {scenario.Name} | {Median(sides[true].Select(report => report.ResultStatistics!.Median)) / 1000:N0} µs "
-            + $"| {ratio:0.00#} ({ratios[ratios.Length / 4]:0.00#} to {ratios[^(1 + (ratios.Length / 4))]:0.00#}) "
-            + $"| {scenario.Target:0.00#}, {(ratio <= scenario.Target ? "met" : "**missed**")} | {(pair.IsLong ? "" : $"{Bytes(true)} and {Bytes(false)}")} |";
+        string verdict = scenario.Target is { } target ? $"{target:0.00#}, {(ratio <= target ? "met" : "**missed**")}" : "";
+        return $"| {scenario.Name} | {Median(baseline) / 1000:N0} µs "
+            + $"| {ratio:0.000} ({ratios[ratios.Length / 4]:0.000} to {ratios[^(1 + (ratios.Length / 4))]:0.000}) | {verdict} | {bytes} |";
     }
 
     internal static double Median(IEnumerable<double> values)
@@ -66,10 +57,40 @@ public class Comparison
         return (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
     }
 
-    private static int RoundOf(BenchmarkReport report) => (int)report.BenchmarkCase.Parameters[nameof(Round)];
+    /// <summary>The nanoseconds of one call in each iteration of each side.</summary>
+    private static (double[] Baseline, double[] Behalf) Measure(int calls, int rounds)
+    {
+        WasBaseline.Clear();
+        Job job = Job.Default.WithToolchain(new InProcessEmitToolchain(TimeSpan.FromMinutes(20), logOutput: false)).WithStrategy(RunStrategy.Monitoring)
+            .WithGcForce(false).WithUnrollFactor(1).WithInvocationCount(calls).WithWarmupCount(0).WithIterationCount(2 * rounds);
+        Summary summary = BenchmarkRunner.Run<Comparison>(
+            ManualConfig.CreateEmpty().AddJob(job).AddLogger(NullLogger.Instance).WithOptions(ConfigOptions.DisableLogFile)
+                .WithArtifactsPath(Path.GetTempPath()));
+        if (summary.Reports is not [{ Success: true } report])
+        {
+            throw new InvalidOperationException(
+                $"The benchmark did not run. Build with -c Release. {string.Join(' ', summary.ValidationErrors.Select(error => error.Message))}");
+        }
 
-    /// <summary>Lets the JIT reach its last tier on both sides, and returns how many calls fill an iteration of 20 ms.</summary>
-    private static async Task<int> WarmUpAsync(Pair pair, TimeSpan time)
+        ILookup<bool, double> sides = report.AllMeasurements.Where(iteration => iteration.Is(IterationMode.Workload, IterationStage.Actual))
+            .Zip(WasBaseline.TakeLast(2 * rounds)).ToLookup(turn => turn.Second, turn => turn.First.Nanoseconds / turn.First.Operations);
+        return ([.. sides[true]], [.. sides[false]]);
+    }
+
+    private static async Task<long> BytesAsync(Func<Task> side, int calls)
+    {
+        await side();
+        long before = GC.GetTotalAllocatedBytes(precise: true);
+        for (int i = 0; i < calls; i++)
+        {
+            await side();
+        }
+
+        return (GC.GetTotalAllocatedBytes(precise: true) - before) / calls;
+    }
+
+    /// <summary>Lets the JIT reach its last tier on both sides, and returns the time of one call.</summary>
+    private static async Task<TimeSpan> WarmUpAsync(Pair pair, TimeSpan time)
     {
         int calls = 0;
         var clock = Stopwatch.StartNew();
@@ -79,6 +100,6 @@ public class Comparison
             await pair.WithBehalf();
         }
 
-        return pair.IsLong ? 1 : Math.Max(2, (int)(calls * 20 / clock.Elapsed.TotalMilliseconds));
+        return clock.Elapsed / calls;
     }
 }

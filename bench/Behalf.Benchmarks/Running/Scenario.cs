@@ -1,13 +1,13 @@
 namespace Behalf.Benchmarks;
 
 /// <summary>One comparison. <paramref name="Target"/> is the most time that Behalf may take, as a multiple of the baseline's.</summary>
-internal sealed record Scenario(string Name, double Target, Func<Task<Pair>> Prepare);
+internal sealed record Scenario(string Name, double? Target, Func<Task<Pair>> Prepare);
 
 /// <summary>The same work, written by hand and with Behalf.</summary>
 internal sealed record Pair(Func<Task> Baseline, Func<Task> WithBehalf, Func<Task>? CleanUp = null)
 {
-    /// <summary>Whether one operation is long enough to be timed alone.</summary>
-    public bool IsLong { get; init; }
+    /// <summary>Whether the work runs in other processes or in the background, so that its allocations cannot be counted.</summary>
+    public bool RunsElsewhere { get; init; }
 }
 
 internal static class Scenarios
@@ -21,6 +21,8 @@ internal static class Scenarios
            from rows in new[] { 1, 100 }
            select new Scenario($"Save {rows}{(history ? " with history" : "")}, {store.Name}", history ? 1.10 : 1.15, () =>
                SaveWork.CreateAsync(store, rows, history)),
+        .. stores.Select(store =>
+            new Scenario($"Control: plain save on both sides, {store.Name}", null, () => SaveWork.CreateAsync(store, 1, history: false, control: true))),
         new("Can", 1 / 15.0, CanWork.CreateAsync),
         .. stores.Select(store => new Scenario($"JSON index under load, {store.Name}", 1 / 0.9, () => HttpWork.CreateAsync(store))),
         .. stores.Select(store => new Scenario($"Jobs, {store.Name}", 1 / 0.9, () => JobWork.CreateAsync(store))),

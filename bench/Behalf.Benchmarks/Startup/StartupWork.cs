@@ -8,7 +8,7 @@ internal static class StartupWork
 {
     public const string Argument = "--start-once";
 
-    public static Task<Pair> CreateAsync() => Task.FromResult(new Pair(() => SpawnAsync("plain"), () => SpawnAsync("behalf")) { IsLong = true });
+    public static Task<Pair> CreateAsync() => Task.FromResult(new Pair(() => SpawnAsync("plain"), () => SpawnAsync("behalf")) { RunsElsewhere = true });
 
     public static void StartOnce(bool withBehalf)
     {

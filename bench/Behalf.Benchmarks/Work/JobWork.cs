@@ -53,7 +53,7 @@ public static class JobWork
         }
 
         Task StopAsync() => Task.Run(() => servers.ForEach(server => server.Dispose()));
-        return Task.FromResult(new Pair(Side(plainFilters, false), Side(GlobalJobFilters.Filters, true), StopAsync) { IsLong = true });
+        return Task.FromResult(new Pair(Side(plainFilters, false), Side(GlobalJobFilters.Filters, true), StopAsync) { RunsElsewhere = true });
     }
 
     private static JobStorage Storage(Store store)

@@ -6,15 +6,19 @@ namespace Behalf.Benchmarks;
 /// <summary>Changes one field of rows that are already loaded, and saves. Loading is not timed, so that it cannot dilute the ratio.</summary>
 internal sealed class SaveWork(FleetDb db, List<Delivery> rows)
 {
-    private int _edits;
+    private static int _edits;
 
-    public static async Task<Pair> CreateAsync(Store store, int count, bool history)
+    public static async Task<Pair> CreateAsync(Store store, int count, bool history, bool control = false)
     {
         using IDisposable scope = Current.As(Member.Dispatcher);
-        (FleetDb plainDb, FleetDb behalfDb) = (store.OpenForWriting(Setup.Plain), store.OpenForWriting(history ? Setup.BehalfWithHistory : Setup.Behalf));
+        (FleetDb plainDb, FleetDb behalfDb) = (
+            store.OpenForWriting(Setup.Plain), store.OpenForWriting(control ? Setup.Plain : history ? Setup.BehalfWithHistory : Setup.Behalf));
         var plain = new SaveWork(plainDb, await plainDb.Deliveries.Where(d => d.Id > 1200).OrderBy(d => d.Id).Take(count).ToListAsync());
-        var behalf = new SaveWork(behalfDb, await behalfDb.Deliveries.Where(d => d.Id > 1600).OrderBy(d => d.Id).Take(count).ToListAsync());
-        return new(() => plain.ByHandAsync(history), behalf.WithBehalfAsync, async () =>
+
+        // With history each side needs rows of its own, or Behalf would find its old values stale.
+        int after = history ? 1600 : 1200;
+        var behalf = new SaveWork(behalfDb, await behalfDb.Deliveries.Where(d => d.Id > after).OrderBy(d => d.Id).Take(count).ToListAsync());
+        return new(() => plain.ByHandAsync(history), control ? () => behalf.ByHandAsync(history) : behalf.WithBehalfAsync, async () =>
         {
             foreach (FleetDb open in new[] { plainDb, behalfDb })
             {
@@ -56,12 +60,16 @@ internal sealed class SaveWork(FleetDb db, List<Delivery> rows)
             row.Destination = destination;
         }
 
-        db.AddRange(audits);
+        if (history)
+        {
+            db.AddRange(audits);
+        }
+
         await db.SaveChangesAsync();
 
         // Left tracked, they would slow every later save.
         audits.ForEach(audit => db.Entry(audit).State = EntityState.Detached);
     }
 
-    private string NextDestination() => string.Create(CultureInfo.InvariantCulture, $"{++_edits} Quay Street, York");
+    private static string NextDestination() => string.Create(CultureInfo.InvariantCulture, $"{++_edits:D8} Quay Street, York");
 }
