@@ -1,10 +1,12 @@
 using Behalf.TestSupport;
+using Microsoft.EntityFrameworkCore.Infrastructure;
 
 namespace Behalf.Benchmarks;
 
 public enum Setup
 {
     Plain,
+    PlainWithTokens,
     Behalf,
     BehalfWithHistory,
 }
@@ -46,13 +48,14 @@ internal sealed class Store(bool postgres, bool quick) : IDisposable
     public IServiceCollection Register(IServiceCollection services, Setup setup)
     {
         string connection = _connection ?? Create();
-        BehalfBuilder<Member>? behalf = setup == Setup.Plain
+        BehalfBuilder<Member>? behalf = setup is Setup.Plain or Setup.PlainWithTokens
             ? null
             : services.AddBehalf<Member>().AddPolicy<DeliveryPolicy>().AddPolicy<DepotPolicy>().UnprotectedByDefault();
         _ = setup == Setup.BehalfWithHistory ? behalf!.AddPolicy<HistoryPolicy>() : null;
         return services.AddPooledDbContextFactory<FleetDb>((provider, options) =>
         {
             _ = postgres ? options.UseNpgsql(connection) : options.UseSqlite(connection);
+            _ = setup == Setup.PlainWithTokens ? options.ReplaceService<IModelCustomizer, Tokens>() : null;
             _ = behalf is null ? null : options.UseBehalf(provider);
         });
     }
@@ -83,5 +86,16 @@ internal sealed class Store(bool postgres, bool quick) : IDisposable
             """;
         db.Database.ExecuteSqlRaw(seed);
         return _connection;
+    }
+
+    /// <summary>Has plain EF Core put into each UPDATE the two conditions that Behalf adds for a dispatcher.</summary>
+    private sealed class Tokens(ModelCustomizerDependencies dependencies) : RelationalModelCustomizer(dependencies)
+    {
+        public override void Customize(ModelBuilder modelBuilder, DbContext context)
+        {
+            base.Customize(modelBuilder, context);
+            modelBuilder.Entity<Delivery>().Property(d => d.FirmId).IsConcurrencyToken();
+            modelBuilder.Entity<Delivery>().Property(d => d.Delivered).IsConcurrencyToken();
+        }
     }
 }

@@ -21,8 +21,14 @@ internal static class Scenarios
            from rows in new[] { 1, 100 }
            select new Scenario($"Save {rows}{(history ? " with history" : "")}, {store.Name}", history ? 1.10 : 1.15, () =>
                SaveWork.CreateAsync(store, rows, history)),
-        .. stores.Select(store =>
-            new Scenario($"Control: plain save on both sides, {store.Name}", null, () => SaveWork.CreateAsync(store, 1, history: false, control: true))),
+        .. stores.Select(store => new Scenario(
+            $"Control: save 1, plain on both sides, {store.Name}", null, () => SaveWork.CreateAsync(store, 1, history: false, Setup.Plain))),
+        .. from store in stores
+           from rows in new[] { 1, 100 }
+           select new Scenario(
+               $"Control: save {rows}, plain with two concurrency tokens, {store.Name}",
+               null,
+               () => SaveWork.CreateAsync(store, rows, history: false, Setup.PlainWithTokens)),
         new("Can", 1 / 15.0, CanWork.CreateAsync),
         .. stores.Select(store => new Scenario($"JSON index under load, {store.Name}", 1 / 0.9, () => HttpWork.CreateAsync(store))),
         .. stores.Select(store => new Scenario($"Jobs, {store.Name}", 1 / 0.9, () => JobWork.CreateAsync(store))),

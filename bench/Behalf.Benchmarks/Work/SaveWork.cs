@@ -8,17 +8,17 @@ internal sealed class SaveWork(FleetDb db, List<Delivery> rows)
 {
     private static int _edits;
 
-    public static async Task<Pair> CreateAsync(Store store, int count, bool history, bool control = false)
+    public static async Task<Pair> CreateAsync(Store store, int count, bool history, Setup? control = null)
     {
         using IDisposable scope = Current.As(Member.Dispatcher);
         (FleetDb plainDb, FleetDb behalfDb) = (
-            store.OpenForWriting(Setup.Plain), store.OpenForWriting(control ? Setup.Plain : history ? Setup.BehalfWithHistory : Setup.Behalf));
+            store.OpenForWriting(Setup.Plain), store.OpenForWriting(control ?? (history ? Setup.BehalfWithHistory : Setup.Behalf)));
         var plain = new SaveWork(plainDb, await plainDb.Deliveries.Where(d => d.Id > 1200).OrderBy(d => d.Id).Take(count).ToListAsync());
 
         // With history each side needs rows of its own, or Behalf would find its old values stale.
         int after = history ? 1600 : 1200;
         var behalf = new SaveWork(behalfDb, await behalfDb.Deliveries.Where(d => d.Id > after).OrderBy(d => d.Id).Take(count).ToListAsync());
-        return new(() => plain.ByHandAsync(history), control ? () => behalf.ByHandAsync(history) : behalf.WithBehalfAsync, async () =>
+        return new(() => plain.ByHandAsync(history), control is null ? behalf.WithBehalfAsync : () => behalf.ByHandAsync(history), async () =>
         {
             foreach (FleetDb open in new[] { plainDb, behalfDb })
             {

@@ -8,6 +8,9 @@ namespace Behalf;
 /// <summary>Has the provider translate the rules whose fate only it knows, so that they fail at start-up and not in a request.</summary>
 internal static class TranslationCheck
 {
+    private static readonly Type[] Ordered = [typeof(int?), typeof(long?), typeof(double?), typeof(decimal?), typeof(DateTime?), typeof(DateOnly?)];
+    private static readonly Type[] Listed = [typeof(int?), typeof(long?), typeof(Guid?), typeof(string)];
+
     public static List<string> Problems(IModel model, IEnumerable<ProtectedType> types, DbContext building)
     {
         (ProtectedType Type, int Index, Rule Rule)[] doubtful =
@@ -42,16 +45,26 @@ internal static class TranslationCheck
         return [.. problems.Distinct()];
     }
 
-    // Equality of plain columns always translates, and a trial costs milliseconds a rule.
+    // Plain comparisons of columns always translate, and a trial costs milliseconds a rule.
     private static bool IsDoubtful(Condition condition, IModel model) => condition switch
     {
         Condition.Both both => IsDoubtful(both.Left, model) || IsDoubtful(both.Right, model),
         Condition.Either either => IsDoubtful(either.Left, model) || IsDoubtful(either.Right, model),
         Condition.Not negation => IsDoubtful(negation.Operand, model),
         Condition.Some some => IsDoubtful(some.Where, model),
-        Condition.RowTest leaf => !leaf.Test.Nodes().TrueForAll(node => node is MemberExpression { Expression: { } owner }
-            ? owner.Type.IsInterface || model.FindEntityType(owner.Type) is not null
-            : node is ActorValue or ConstantExpression or ParameterExpression || node.NodeType is ExpressionType.Equal or ExpressionType.Convert),
+        Condition.RowTest leaf => !leaf.Test.Nodes().TrueForAll(node => IsPlain(node, model)),
         _ => false,
+    };
+
+    private static bool IsPlain(Expression node, IModel model) => node switch
+    {
+        MemberExpression { Expression: { } owner } => owner.Type.IsInterface || model.FindEntityType(owner.Type) is not null,
+        BinaryExpression
+        {
+            NodeType: ExpressionType.LessThan or ExpressionType.LessThanOrEqual or ExpressionType.GreaterThan or ExpressionType.GreaterThanOrEqual,
+        } order => Ordered.Contains(order.Left.Type.OrNull()),
+        MethodCallExpression { Method.Name: nameof(Enumerable.Contains), Object: null, Arguments: [ActorValue, var item] } =>
+            Listed.Contains(item.Type.OrNull()),
+        _ => node is ActorValue or ConstantExpression or ParameterExpression || node.NodeType is ExpressionType.Equal or ExpressionType.Convert,
     };
 }

@@ -22,7 +22,7 @@ internal sealed class PinnedSave(PendingSave save, ActorSnapshot actor, Stamper 
 
         try
         {
-            if (!actor.IsSystem)
+            if (!actor.IsSystem && save.References.Count > 0)
             {
                 await ForeignKeyCheck.RunAsync(save).ConfigureAwait(false);
             }
@@ -89,15 +89,12 @@ internal sealed class PinnedSave(PendingSave save, ActorSnapshot actor, Stamper 
         return false;
     }
 
-    private async Task<int> WriteAsync()
-    {
-        if (!_historyWaitsForKeys)
-        {
-            return await (_keepsHistory
-                ? save.WriteWithAsync(new HistoryWriter(save, actor, stamper.Now).Entries([]))
-                : save.WriteAsync()).ConfigureAwait(false);
-        }
+    private Task<int> WriteAsync() => _historyWaitsForKeys ? WriteThenRecordAsync()
+        : _keepsHistory ? save.WriteWithAsync(new HistoryWriter(save, actor, stamper.Now).Entries([]))
+        : save.WriteAsync();
 
+    private async Task<int> WriteThenRecordAsync()
+    {
         int written = await save.WriteAsync().ConfigureAwait(false);
         foreach (RowChange change in save.Changes.Where(change => change.Type.KeepsHistory && change.Access != Access.Delete))
         {

@@ -36,7 +36,7 @@ internal sealed class CheckedDatabase(IDatabase inner, DbContext context) : IDat
         ActorSnapshot actor = Current.Require(save.Touched);
 
         // Every check after an await must see this same actor, also where it came from a Blazor circuit's dispatcher.
-        using IDisposable scope = actor.Enter();
+        using IDisposable? scope = SynchronizationContext.Current is null ? null : actor.Enter();
         var stamper = new Stamper(actor, services.Host.Clock);
         try
         {
