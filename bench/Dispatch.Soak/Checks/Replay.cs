@@ -25,7 +25,8 @@ public sealed class Replay(string row, Ledger ledger, Findings findings)
         {
             // Each job runs once, in order, under the request that began it. One that changes nothing leaves no entry.
             int jobs = entry.Trail.Length - 1;
-            Expect(jobs > _jobsDone && entry.Trail.SequenceEqual([_request, .. Jobs.Take(jobs)]), Fault.WrongCredit, $"entry {entry.Id} has the trail {string.Join(", ", entry.Trail)}");
+            bool isNext = jobs > _jobsDone && entry.Trail.SequenceEqual([_request, .. Jobs.Take(jobs)]);
+            Expect(isNext, Fault.WrongCredit, $"entry {entry.Id} has the trail {string.Join(", ", entry.Trail)}");
             _jobsDone = jobs;
         }
 
@@ -61,7 +62,8 @@ public sealed class Replay(string row, Ledger ledger, Findings findings)
         if (stored.TryGetValue("Destination", out string? destination))
         {
             (string? street, string? city) = (stored["Address.Street"], stored["Address.City"]);
-            Expect(stored["NextStep"] is null && destination == $"{street}, {city}" && stored["Route"] == $"Depot → {city} → {street}", Fault.UnfinishedChain, "its jobs did not finish");
+            bool isPlanned = stored["NextStep"] is null && destination == $"{street}, {city}" && stored["Route"] == $"Depot → {city} → {street}";
+            Expect(isPlanned, Fault.UnfinishedChain, "its jobs did not finish");
             Expect(stored["UpdatedById"] == $"{_writes.LastOrDefault()?.Author.Id}", Fault.WrongCredit, "its stamp names someone else");
             Expect(_writes.TrueForAll(write => $"{write.Author.Firm}" == stored["FirmId"]), Fault.ForeignData, "another firm wrote to it");
         }

@@ -31,8 +31,13 @@ public sealed class Staff(IReadOnlyList<Employee> employees) : IDisposable
         {
             (int rank, int firm) = (i / Firms, FirstFirm + (i % Firms));
             (string user, Role role) = rank == 0 ? ("owner", Role.Owner) : rank % 4 == 1 ? ($"driver-{i}", Role.Driver) : ($"dispatcher-{i}", Role.Dispatcher);
-            await using NpgsqlCommand insert = database.CreateCommand("""INSERT INTO "Memberships" ("User", "Profile", "FirmId", "Role") VALUES ($1, $2, $3, $4) RETURNING "Id" """);
-            insert.Parameters.AddRange(new NpgsqlParameter[] { new() { Value = user }, new() { Value = Employee.ProfileOf(firm) }, new() { Value = firm }, new() { Value = (int)role } });
+            await using NpgsqlCommand insert = database.CreateCommand(
+                """INSERT INTO "Memberships" ("User", "Profile", "FirmId", "Role") VALUES ($1, $2, $3, $4) RETURNING "Id" """);
+            foreach (object value in new object[] { user, Employee.ProfileOf(firm), firm, (int)role })
+            {
+                insert.Parameters.AddWithValue(value);
+            }
+
             int id = (int)(await insert.ExecuteScalarAsync())!;
             employees.Add(new(id, firm, user, role == Role.Driver, await DispatchClient.SignInAsync(site, user, role == Role.Owner ? Employee.ProfileOf(firm) : null)));
         }

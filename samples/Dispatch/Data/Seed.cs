@@ -37,8 +37,14 @@ public static class Seed
         await db.SaveChangesAsync();
     }
 
+    // The arithmetic only scatters the values, so that sorting and filtering have something to show.
     private static Delivery Filler(int id, int firmId, string[] towns, int? driverId) => Planned(
-        id, firmId, $"{id * 7 % 90 + 1} {Streets[id % Streets.Length]}, {towns[id % towns.Length]}", 12 + (id * 37 % 160 / 4m), driverId, id % 4 == 0 ? Status.Delivered : Status.Open);
+        id,
+        firmId,
+        destination: $"{(id * 7 % 90) + 1} {Streets[id % Streets.Length]}, {towns[id % towns.Length]}",
+        cost: 12 + (id * 37 % 160 / 4m),
+        driverId,
+        id % 4 == 0 ? Status.Delivered : Status.Open);
 
     private static Delivery Planned(int id, int firmId, string destination, decimal cost, int? driverId = null, Status status = Status.Open)
     {

@@ -74,6 +74,8 @@ public static class Storage
         var queue = new PostgreSqlStorageOptions { QueuePollInterval = PollInterval, InvisibilityTimeout = workerTimeout, DistributedLockTimeout = workerTimeout };
 
         services.AddDbContextPool<AppDb, PostgresDb>((provider, db) => db.UseNpgsql(connection).UseBehalf(provider));
-        services.AddHangfire((provider, jobs) => jobs.UsePostgreSqlStorage(postgres => postgres.UseNpgsqlConnection(queueConnection), queue).UseBehalf(provider));
+        services.AddHangfire((provider, jobs) => jobs
+            .UsePostgreSqlStorage(postgres => postgres.UseNpgsqlConnection(queueConnection), queue)
+            .UseBehalf(provider));
     }
 }

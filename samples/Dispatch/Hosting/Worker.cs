@@ -5,7 +5,8 @@ public static class Worker
 {
     public static async Task<IHost> CreateAsync(string[] args)
     {
-        HostApplicationBuilder builder = Host.CreateApplicationBuilder(new HostApplicationBuilderSettings { Args = args, ContentRootPath = AppContext.BaseDirectory });
+        HostApplicationBuilder builder = Host.CreateApplicationBuilder(
+            new HostApplicationBuilderSettings { Args = args, ContentRootPath = AppContext.BaseDirectory });
         builder.Services.AddDispatch(builder.Configuration.Get<DispatchOptions>() ?? new());
         builder.Services.AddJobServer();
 

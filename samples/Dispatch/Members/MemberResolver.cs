@@ -7,9 +7,9 @@ public sealed class MemberResolver(AppDb db) : IActorResolver<Member>
         var profiles = await db.Memberships.AsNoTracking()
             .Where(membership => membership.User == key.User)
             .OrderBy(membership => membership.Id)
-            .LeftJoin(db.Settings, membership => membership.Id, settings => settings.MemberId, (membership, settings) => new { Membership = membership, Settings = settings })
+            .LeftJoin(db.Settings, membership => membership.Id, settings => settings.MemberId, (membership, settings) => new { membership, settings })
             .ToListAsync(ct);
-        if (profiles.Find(profile => key.Profile is null || profile.Membership.Profile == key.Profile) is not { Membership: var chosen, Settings: var own })
+        if (profiles.Find(profile => key.Profile is null || profile.membership.Profile == key.Profile) is not { membership: var chosen, settings: var own })
         {
             return null;
         }
@@ -19,7 +19,7 @@ public sealed class MemberResolver(AppDb db) : IActorResolver<Member>
         {
             Name = string.IsNullOrWhiteSpace(own?.DisplayName) ? chosen.User : own.DisplayName,
             TimeZone = own?.FindTimeZone() ?? TimeZoneInfo.Utc,
-            Profiles = [.. profiles.Select(profile => profile.Membership.Profile)],
+            Profiles = [.. profiles.Select(profile => profile.membership.Profile)],
         };
     }
 }

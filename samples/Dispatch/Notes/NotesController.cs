@@ -19,7 +19,7 @@ public sealed class NotesController(AppDb db) : ResourceController<Note, int>(db
 
         // A form leads back to the delivery. A program keeps the default, which is the note's own address.
         plan.Responses.Omit<Note>(note => note.Delivery).Flash("Note saved.")
-            .Location<Note>((url, note) => url.ActionContext.HttpContext.Request.WantsHtml() ? url.Action(nameof(Show), "Deliveries", new { id = note.DeliveryId }) : null);
+            .Location<Note>((url, note) => url.ActionContext.HttpContext.Request.WantsHtml() ? $"~/deliveries/{note.DeliveryId}" : null);
         plan.ResponsesOf(nameof(Destroy)).Flash("Note deleted.");
     }
 }

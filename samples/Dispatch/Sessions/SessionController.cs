@@ -47,7 +47,8 @@ public sealed class SessionController(AppDb db, DispatchOptions options) : Contr
         return RedirectToAction(nameof(New));
     }
 
-    private ObjectResult? RefuseOutsideDemo() => options.Demo ? null : Problem("Signing in without a password needs demo mode.", statusCode: StatusCodes.Status403Forbidden);
+    private ObjectResult? RefuseOutsideDemo() =>
+        options.Demo ? null : Problem("Signing in without a password needs demo mode.", statusCode: StatusCodes.Status403Forbidden);
 
     private async Task<bool> ExistsAsync(string user)
     {

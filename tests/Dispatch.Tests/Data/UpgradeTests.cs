@@ -38,7 +38,8 @@ public sealed class UpgradeTests(SeededSite seeded)
         await using (var file = new SqliteConnection($"Data Source={Path.Combine(store.Folder, "dispatch.db")};Pooling=false"))
         {
             await file.OpenAsync();
-            await using var abandon = new SqliteCommand("CREATE TABLE __EFMigrationsLock (Id INTEGER PRIMARY KEY, Timestamp TEXT); INSERT INTO __EFMigrationsLock VALUES (1, '')", file);
+            await using var abandon = new SqliteCommand(
+                "CREATE TABLE __EFMigrationsLock (Id INTEGER PRIMARY KEY, Timestamp TEXT); INSERT INTO __EFMigrationsLock VALUES (1, '')", file);
             await abandon.ExecuteNonQueryAsync();
         }
 

@@ -52,6 +52,7 @@ public sealed class PolicyTests : IDisposable
 
         string table = await _policies.TableAsync(Everyone, [Access.Read, Access.Update, Access.Delete, DeliveryPolicy.Complete], rows);
 
-        Assert.True(table == await File.ReadAllTextAsync(Path.Combine(AppContext.BaseDirectory, "Fixtures", "policies.md")), $"Review this table, then put it in Fixtures/policies.md:\n{table}");
+        string reviewed = await File.ReadAllTextAsync(Path.Combine(AppContext.BaseDirectory, "Fixtures", "policies.md"));
+        Assert.True(table == reviewed, $"Review this table, then put it in Fixtures/policies.md:\n{table}");
     }
 }
