@@ -24,6 +24,7 @@ internal sealed class PolicyIdentity
         object?[] facts =
         [
             options.UnprotectedByDefault,
+            options.Strict,
             .. options.Unprotected.Select(FactOf),
             .. policies.SelectMany(FactsOf),
         ];

@@ -7,4 +7,6 @@ internal sealed class PolicyOptions
     public List<Func<Type, bool>> Unprotected { get; } = [];
 
     public bool UnprotectedByDefault { get; set; }
+
+    public bool Strict { get; set; }
 }

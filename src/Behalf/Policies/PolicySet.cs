@@ -15,6 +15,8 @@ internal sealed class PolicySet(IReadOnlyList<Declarations> policies, PolicyOpti
 
     public PolicyIdentity Identity => _identity.Value;
 
+    public bool IsStrict => options.Strict;
+
     /// <summary>The policies of a host, with the error that every package gives where there are none.</summary>
     public static PolicySet Of(IServiceProvider services) =>
         (PolicySet?)services.GetService(typeof(PolicySet))

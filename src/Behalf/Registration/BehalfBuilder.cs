@@ -68,6 +68,17 @@ public sealed class BehalfBuilder<TActor>
         return this;
     }
 
+    /// <summary>
+    /// Turns on four more protections. A query cannot read a hidden field. A field that the actor cannot read is not
+    /// changed by them, unless a <c>WritableIf</c> on it holds. <c>ExecuteSql</c> and <c>SqlQuery</c> are for system
+    /// only. A registered context that maps a protected type and lacks <c>UseBehalf</c> stops the host from starting.
+    /// </summary>
+    public BehalfBuilder<TActor> Strict()
+    {
+        Options.Strict = true;
+        return this;
+    }
+
     private static bool IsPolicy(Type type) =>
         type is { IsAbstract: false, ContainsGenericParameters: false } && type.IsAssignableTo(typeof(IPolicy<TActor>));
 }
