@@ -108,8 +108,8 @@ internal static class ModelCheck
             }
         }
 
-        IEnumerable<MappedRule> unmapped =
-            type.Rules.Where(rule => rule.Kind == RuleKind.WritableIf && !type.Saves(rule.Field!));
+        IEnumerable<MappedRule> unmapped = type.Rules.Where(rule =>
+            rule is { Kind: RuleKind.WritableIf, Declared.IsImplied: false } && !type.Saves(rule.Field!));
         foreach (MappedRule rule in unmapped)
         {
             yield return $"{rule}: {name}.{rule.Field} is not a column. Name a mapped property; "

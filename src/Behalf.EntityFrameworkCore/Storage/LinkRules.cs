@@ -25,5 +25,5 @@ internal static class LinkRules
     public static Rule? RuleOn(ModelRules rules, ISkipNavigation collection) =>
         rules.For(collection.DeclaringEntityType)?.Rules
             .OnField(RuleKind.WritableIf, collection.Name)
-            .FirstOrDefault()?.Declared;
+            .FirstOrDefault(rule => !rule.Declared.IsImplied)?.Declared;
 }

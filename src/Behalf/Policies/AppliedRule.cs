@@ -29,7 +29,11 @@ internal abstract class AppliedRule(Rule declared)
     /// <summary>
     /// Whether the rule is a ReadableIf or WritableIf on a field, on what holds it, or on a part of it.
     /// </summary>
-    public bool Covers(RuleKind kind, string field) => Kind == kind && FieldPath.Overlap(Field!, field);
+    public bool Covers(RuleKind kind, string field) =>
+        Kind == kind && FieldPath.Overlap(Field!, field) && (Declared.ExemptParts is [] || !Exempts(field));
 
     public override string ToString() => Declared.ToString();
+
+    private bool Exempts(string field) =>
+        Array.Exists(Declared.ExemptParts, part => part.Length <= field.Length && FieldPath.Overlap(part, field));
 }

@@ -8,6 +8,7 @@ internal sealed class PolicySet(IReadOnlyList<Declarations> policies, PolicyOpti
 {
     private readonly ConcurrentDictionary<Type, TypeRules?> _byType = new();
     private readonly Lazy<PolicyIdentity> _identity = new(() => PolicyIdentity.Of(policies, options));
+    private readonly ImpliedWriteRules _implied = new();
 
     public IReadOnlyList<Declarations> Policies => policies;
 
@@ -30,6 +31,13 @@ internal sealed class PolicySet(IReadOnlyList<Declarations> policies, PolicyOpti
     /// <summary>The merged rules of a type, or null if no policy applies to it.</summary>
     public TypeRules? Find(Type type) =>
         _byType.TryGetValue(type, out TypeRules? rules) ? rules : _byType.GetOrAdd(type, Merge);
+
+    /// <summary>The rules that these policies declare, and those that follow from them.</summary>
+    public Rule[] RulesOf(Declarations[] applying)
+    {
+        Rule[] declared = [.. applying.SelectMany(policy => policy.Rules)];
+        return IsStrict ? [.. declared, .. _implied.Among(declared)] : declared;
+    }
 
     public bool IsUnprotected(Type type) =>
         options.UnprotectedByDefault

@@ -16,7 +16,7 @@ internal sealed class TypeRules
         _relations = host.Relations;
         Type = type;
         Policies = policies;
-        Rules = new([.. policies.SelectMany(policy => policy.Rules).Select(rule => new ObjectRule(rule, this))]);
+        Rules = new([.. host.RulesOf(policies).Select(rule => new ObjectRule(rule, this))]);
         Stamps = [.. policies.SelectMany(policy => policy.Stamps)];
     }
 

@@ -31,6 +31,12 @@ public sealed class Rule
 
     internal bool LooksAtStoredRow { get; private set; }
 
+    /// <summary>Whether this is the WritableIf that Strict() makes of a ReadableIf.</summary>
+    internal bool IsImplied { get; init; }
+
+    /// <summary>The parts of its field that an implied rule leaves to their own WritableIf.</summary>
+    internal string[] ExemptParts { get; init; } = [];
+
     internal bool Grants => Kind is RuleKind.Allow or RuleKind.AllowAnyone or RuleKind.Follow;
 
     /// <summary>Makes an update judge this rule on the stored row only, not on the row as it will be.</summary>
@@ -50,7 +56,8 @@ public sealed class Rule
 
     /// <inheritdoc/>
     public override string ToString() =>
-        $"{Kind}({Access?.Name ?? Field}) at {File[(File.LastIndexOfAny(['/', '\\']) + 1)..]}:{Line}";
+        $"{(IsImplied ? RuleKind.ReadableIf : Kind)}({Access?.Name ?? Field}) "
+        + $"at {File[(File.LastIndexOfAny(['/', '\\']) + 1)..]}:{Line}";
 
     internal bool Governs(Access part) =>
         Kind == RuleKind.Require || (Access is not null && Array.IndexOf(Access.Parts, part) >= 0);

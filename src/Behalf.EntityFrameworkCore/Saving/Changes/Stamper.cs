@@ -99,7 +99,8 @@ internal sealed class Stamper(ActorSnapshot actor, TimeProvider clock)
         {
             bool isHidden = stored.Outcomes.AllowField(RuleKind.ReadableIf, column.Path) == false;
             if (isHidden
-                && stored.Outcomes.AllowField(RuleKind.WritableIf, column.Path) == true
+                && stored.Type.Rules.OnField(RuleKind.WritableIf, column.Path)
+                    .All(rule => rule.Declared.IsImplied || stored.OutcomeOf(rule) == true)
                 && IsLeftBlank(change, column))
             {
                 Set(change, column, stored[column], mustWrite: false);
