@@ -52,7 +52,9 @@ internal static class Layers
 
             // Who is asking.
             "Identity/Forgery",
+            "Identity/Passes",
             "Identity/Profiles",
+            "Identity/Impersonation",
             "Identity/Requests",
             "Identity/Connections",
             "Identity",

@@ -1,6 +1,7 @@
 using Behalf.Actors;
 using Behalf.AspNetCore.Framework;
 using Behalf.AspNetCore.Identity.Connections;
+using Behalf.AspNetCore.Identity.Passes;
 using Behalf.AspNetCore.Identity.Requests;
 using Behalf.AspNetCore.Refusals;
 using Behalf.Diagnostics;
@@ -38,7 +39,9 @@ internal sealed class ActorMiddleware(
             LongResponses.Watch(context, request);
         }
 
-        using UnitOfWork work = telemetry.BeginWork(request.Actor, request.Trail);
+        // The passes are those of the endpoint that runs now, which for an error page is another.
+        ActorSnapshot actor = EndpointPass.HoldAll(context, request.Actor.With(request.Trail, logger: null));
+        using UnitOfWork work = telemetry.BeginWork(actor, actor.Steps);
         request.Scope = work.Scope;
         await next(context);
     }
@@ -55,6 +58,15 @@ internal sealed class ActorMiddleware(
                         Reason = "That profile is not open to you.",
                         IsAnonymous = false,
                         IsQuiet = true,
+                    });
+                return false;
+
+            case RequestOutcome.EndedImpersonation:
+                await RefusalResponse.WriteAsync(
+                    context, new Refusal("The write was meant as another user, whom this one may no longer act as.")
+                    {
+                        Reason = "You are no longer acting as that user, so nothing was changed.",
+                        IsAnonymous = false,
                     });
                 return false;
 

@@ -139,7 +139,27 @@ internal sealed class CreateCheck
     private bool CanAsk(MappedRule rule) =>
         _unsaved.CanAsk(rule)
         && !RestsOnValueToCome(rule)
-        && !_entry.Navigations.Any(related => rule.Reads(related.Metadata.Name) && HoldsUnsavedRows(related));
+        && !_entry.Navigations.Any(related => rule.Reads(related.Metadata.Name) && HoldsUnsavedRows(related))
+        && !(rule.Parent is { IsOnDependent: true, ForeignKey: var key } && NamesUnsavedRow(key));
+
+    private bool NamesUnsavedRow(IForeignKey key) =>
+        _entry.References.Any(parent => (parent.Metadata as INavigation)?.ForeignKey == key && HoldsUnsavedRows(parent))
+        || _named.IsAdded(RowKey.NamedBy(key, part => _entry.Property(part).CurrentValue));
+
+    /// <summary>Whether a rule lets this key name a row, which need then only exist.</summary>
+    private async Task<bool> MayNameHiddenRowAsync(IForeignKey key, RowKey target)
+    {
+        bool? granted = false;
+        foreach (MappedRule rule in _type.RulesThatOpen(key))
+        {
+            granted |= InMemory(rule)
+                ?? (CanAsk(rule)
+                    ? (await _unsaved.AskAsync(_rows.Source, [rule]).ConfigureAwait(false)).Of(rule)
+                    : null);
+        }
+
+        return (granted ?? throw Undecided()) && await _named.ExistsAsync(key, target).ConfigureAwait(false);
+    }
 
     private bool RestsOnValueToCome(MappedRule rule) =>
         rule.Columns.Any(column => _keysToCome.Contains(column) && !GeneratedKeys.BlankCanStandIn(rule, column))
@@ -194,7 +214,8 @@ internal sealed class CreateCheck
                 ? MappedPath.ValueIn(_entry.Entity, navigation)
                 : null;
             RowKey target = await _unsaved.TargetOfAsync(_rows.Source, key).ConfigureAwait(false) ?? throw Undecided();
-            if (!await _named.MayNameAsync(key, target, parent).ConfigureAwait(false))
+            if (!await _named.MayNameAsync(key, target, parent).ConfigureAwait(false)
+                && !await MayNameHiddenRowAsync(key, target).ConfigureAwait(false))
             {
                 return false;
             }
@@ -204,7 +225,10 @@ internal sealed class CreateCheck
         foreach (IForeignKey side in duties.Sides.Intersect(duties.GuardedKeys))
         {
             RowKey target = await _unsaved.TargetOfAsync(_rows.Source, side).ConfigureAwait(false) ?? throw Undecided();
-            if (!await _named.MayJoinAsync(side, target).ConfigureAwait(false))
+            bool hasFieldRule = side.GetReferencingSkipNavigations()
+                .Any(collection => LinkRules.HasFieldRule(_rows.Source.Rules, collection));
+            if (!await _named.MayJoinAsync(side, target).ConfigureAwait(false)
+                && (hasFieldRule || !await MayNameHiddenRowAsync(side, target).ConfigureAwait(false)))
             {
                 return false;
             }

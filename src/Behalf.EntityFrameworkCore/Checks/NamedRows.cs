@@ -35,6 +35,9 @@ internal sealed class NamedRows(StoredRows rows)
         return (parent is not null && IsDetached(parent)) || IsAdded(target);
     }
 
+    public async Task<bool> ExistsAsync(IForeignKey key, RowKey target) =>
+        (await rows.KeysAsStoredAsync(key.PrincipalEntityType, [target]).ConfigureAwait(false)).Count > 0;
+
     /// <summary>The foreign keys in an object's owned members, at any depth.</summary>
     public async Task<bool> OwnedMembersMayNameAsync(IEntityType entity, object owner)
     {

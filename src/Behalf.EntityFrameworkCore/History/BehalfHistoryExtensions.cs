@@ -13,7 +13,7 @@ namespace Behalf;
 /// </summary>
 public static class BehalfHistoryExtensions
 {
-    /// <summary>One row's history. It is empty for a hidden or missing row.</summary>
+    /// <summary>One row's history, with that of its parts. It is empty for a hidden or missing row.</summary>
     /// <param name="db">The context.</param>
     /// <param name="row">The row, or a stub with its key.</param>
     /// <param name="before">Only entries whose <see cref="HistoryEntry.Id"/> is below this.</param>
@@ -40,7 +40,9 @@ public static class BehalfHistoryExtensions
             .ConfigureAwait(false);
     }
 
-    /// <summary>The changes that one actor made. A key with no profile or no tenant matches them all.</summary>
+    /// <summary>
+    /// The changes that one actor made. A key with no profile, no tenant or no impersonator matches them all.
+    /// </summary>
     /// <param name="db">The context.</param>
     /// <param name="actor">Whose changes to read.</param>
     /// <param name="before">Only entries whose <see cref="HistoryEntry.Id"/> is below this.</param>

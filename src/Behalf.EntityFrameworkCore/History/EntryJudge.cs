@@ -44,6 +44,17 @@ internal sealed class EntryJudge(StoredRows rows, RowLives lives, ModelRules rul
         return visible;
     }
 
+    /// <summary>Whether the actor can read the row that has this key, or could read the last one that had it.</summary>
+    public async Task<bool> MayReadAsync(RowName name)
+    {
+        await lives.LoadAsync([name], fromId: long.MinValue).ConfigureAwait(false);
+        await JudgeStoredAsync([name]).ConfigureAwait(false);
+        RuleOutcomes? row = _stored[name] is null && lives.Before(name, long.MaxValue) is { } last
+            ? await JudgeDeletedAsync(last).ConfigureAwait(false)
+            : _stored[name];
+        return row?.Allow(Access.Read) == true;
+    }
+
     private static RowName NameOf(HistoryRecord record) => new(record.RowType, record.RowKey);
 
     /// <summary>A field that was renamed or dropped may have had a ReadableIf, which no longer names it.</summary>
@@ -53,7 +64,7 @@ internal sealed class EntryJudge(StoredRows rows, RowLives lives, ModelRules rul
     /// <summary>
     /// The deletion of an entry's row, or the creation of another with its key. Null while the row lives.
     /// </summary>
-    private Turn? EndOfLife(HistoryRecord record) => record.Access == Access.Delete.Name
+    private Turn? EndOfLife(HistoryRecord record) => record.Remains is not null
         ? new(record.Id, record.At, record.RowType, record.RowKey, record.Remains)
         : lives.After(NameOf(record), record.Id);
 
@@ -130,9 +141,9 @@ internal sealed class EntryJudge(StoredRows rows, RowLives lives, ModelRules rul
         }
 
         HashSet<MappedRule> followed = [];
-        foreach (MappedRule rule in type.Followed)
+        foreach (MappedRule rule in type.Followed.Where(rule => rule.Governs(Access.Read)))
         {
-            if (await IsParentReadableAsync(rule.FollowedParent!, new(type, values), deletion).ConfigureAwait(false))
+            if (await IsParentReadableAsync(rule.Parent!, new(type, values), deletion).ConfigureAwait(false))
             {
                 followed.Add(rule);
             }
@@ -178,11 +189,11 @@ internal sealed class EntryJudge(StoredRows rows, RowLives lives, ModelRules rul
     /// <summary>
     /// Only the parent's own history can tell the parent that the row had from a later row with the same key.
     /// </summary>
-    private async Task<bool> IsParentReadableAsync(INavigation parent, StoredRow remains, Turn deletion)
+    private async Task<bool> IsParentReadableAsync(FollowedParent parent, StoredRow remains, Turn deletion)
     {
         IForeignKey key = parent.ForeignKey;
         if (!parent.IsOnDependent || !key.PrincipalKey.IsPrimaryKey()
-            || !rules.HistoryNameOf.TryGetValue(parent.TargetEntityType.GetRootType(), out string? parentType)
+            || !rules.HistoryNameOf.TryGetValue(parent.Entity.GetRootType(), out string? parentType)
             || RowKey.NamedBy(key, remains.ValueOf) is not { IsComplete: true } parentKey)
         {
             return false;

@@ -45,9 +45,9 @@ internal sealed class Feed(DbCall call, ModelRules rules, IQueryable<HistoryReco
                 continue;
             }
 
-            foreach (long[] chunk in ids.OrderDescending().Chunk(Batch.LaterSize))
+            await foreach (List<HistoryRecord> chunk in all.WithIdsAsync(call, ids).ConfigureAwait(false))
             {
-                yield return await call.ToListAsync(WithIds(chunk)).ConfigureAwait(false);
+                yield return chunk;
             }
         }
     }
@@ -88,14 +88,6 @@ internal sealed class Feed(DbCall call, ModelRules rules, IQueryable<HistoryReco
         _ofDeletedRows.UnionWith(await call.ToListAsync(ids).ConfigureAwait(false));
         _firstFromId ??= fromId;
         _searchedFromId = fromId;
-    }
-
-    private IQueryable<HistoryRecord> WithIds(long[] ids)
-    {
-        ParameterExpression entry = Parameter(typeof(HistoryRecord), "entry");
-        Expression isAmong =
-            KeyMatch.IsAmong(call.Dialect, Property(entry, nameof(HistoryRecord.Id)), ids.Cast<object>());
-        return all.Where(Lambda<Func<HistoryRecord, bool>>(isAmong, entry)).OrderByDescending(record => record.Id);
     }
 
     private static Expression MayBeReadable(DbContext db, IEntityType root, ParameterExpression entry)

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Behalf.EntityFrameworkCore.History;
 
 namespace Behalf;
 
@@ -11,10 +12,12 @@ public sealed class HistoryEntry
         At = new DateTimeOffset(
             record.At.Kind == DateTimeKind.Local ? record.At.ToUniversalTime() : record.At, TimeSpan.Zero);
         Access = Access.Named(record.Access);
-        Actor = record.ActorUser is null ? null : new(record.ActorUser, record.ActorProfile, record.ActorTenant);
+        (Trail, string? impersonator, Origin) = StoredTrail.Of(record);
+        Actor = record.ActorUser is null
+            ? null
+            : new(record.ActorUser, record.ActorProfile, record.ActorTenant) { Impersonator = impersonator };
         (RowType, SystemReason, TraceId) = (record.RowType, record.SystemReason, record.TraceId);
         RowKey = JsonSerializer.Deserialize<string[]>(record.RowKey)!;
-        Trail = JsonSerializer.Deserialize<string[]>(record.Trail)!;
         Changes =
         [
             .. JsonSerializer.Deserialize<FieldChange[]>(record.Changes)!.Where(change => isReadable(change.Field)),
@@ -33,11 +36,14 @@ public sealed class HistoryEntry
     /// <summary>The values of the row's primary key, as text.</summary>
     public IReadOnlyList<string> RowKey { get; }
 
-    /// <summary>Create, update or delete.</summary>
+    /// <summary>Create, update or delete. A soft delete is a delete, whose changes are those of its update.</summary>
     public Access Access { get; }
 
     /// <summary>Who made the change, or <see langword="null"/> for system and anonymous visitors.</summary>
     public ActorKey? Actor { get; }
+
+    /// <summary>For a change made as system, the actor in whose work that was, if any.</summary>
+    public ActorKey? Origin { get; }
 
     /// <summary>The reason, if the change was made as system.</summary>
     public string? SystemReason { get; }

@@ -28,6 +28,8 @@ internal sealed class HistoryReader
         _all = call.Db.Set<HistoryRecord>().AsNoTracking().IgnoreQueryFilters().WithoutScope();
     }
 
+    private EntryJudge Judge => field ??= new(_rows, new(_call, _all), _rules, Current.Capture().Actor);
+
     public async Task<IReadOnlyList<HistoryEntry>> OfRowAsync(RowKey key, long before, int pageSize)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(pageSize);
@@ -39,11 +41,19 @@ internal sealed class HistoryReader
         IQueryable<HistoryRecord> records = spellings.Length == 1
             ? ofType.Where(record => record.RowKey == only)
             : ofType.Where(record => EF.MultipleParameters(spellings).Contains(record.RowKey));
-        return await PageAsync(
-            records,
-            record => record.RowType == type && spellings.Contains(record.RowKey),
-            before,
-            pageSize).ConfigureAwait(false);
+        bool IsOwn(HistoryRecord record) => record.RowType == type && spellings.Contains(record.RowKey);
+
+        HashSet<long> ofParts = await EntriesOfPartsAsync(key.Key.DeclaringEntityType, spellings).ConfigureAwait(false);
+        if (ofParts.Count == 0)
+        {
+            return await PageAsync(records, IsOwn, before, pageSize).ConfigureAwait(false);
+        }
+
+        List<long> own = await _call.ToListAsync(records.Select(record => record.Id)).ConfigureAwait(false);
+        IAsyncEnumerable<List<HistoryRecord>> batches = _all
+            .WithIdsAsync(_call, ofParts.Union(own).Where(id => id < before))
+            .Select(batch => batch.FindAll(record => ofParts.Contains(record.Id) || IsOwn(record)));
+        return await PageAsync(batches, pageSize).ConfigureAwait(false);
     }
 
     public Task<IReadOnlyList<HistoryEntry>> ByActorAsync(ActorKey actor, long before, int pageSize)
@@ -63,13 +73,30 @@ internal sealed class HistoryReader
         bool IsTheirs(HistoryRecord record) =>
             record.ActorUser == user
             && (profile is null || record.ActorProfile == profile)
-            && (tenant is null || record.ActorTenant == tenant);
+            && (tenant is null || record.ActorTenant == tenant)
+            && (actor.Impersonator is null || StoredTrail.Of(record).Impersonator == actor.Impersonator);
         return PageAsync(records, IsTheirs, before, pageSize);
     }
 
     public Task<IReadOnlyList<HistoryEntry>> FeedAsync(long before, int pageSize) => Current.State == ActorState.System
-        ? PageAsync(_all, _ => true, before, pageSize)
+        ? PageAsync(_all.Where(record => record.Access != PartMark.Kind), _ => true, before, pageSize)
         : PageAsync(new Feed(_call, _rules, _all).BatchesAsync(before, pageSize), pageSize);
+
+    /// <summary>A hidden row has no history, even where its parts are readable.</summary>
+    private async Task<HashSet<long>> EntriesOfPartsAsync(IEntityType root, string[] spellings)
+    {
+        var parts = new PartEntries(_rows.Source, _all);
+        foreach (string key in parts.MayExistFor(root) ? spellings : [])
+        {
+            if (Current.State == ActorState.System
+                || await Judge.MayReadAsync(new(_rules.HistoryNameOf[root], key)).ConfigureAwait(false))
+            {
+                return await parts.IdsAsync(root, spellings).ConfigureAwait(false);
+            }
+        }
+
+        return [];
+    }
 
     /// <summary>
     /// The texts under which a row's entries may be: its key as given, as stored now, and as a column would cut it.
@@ -101,13 +128,12 @@ internal sealed class HistoryReader
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(pageSize);
         ActorSnapshot actor = Current.Require(typeof(HistoryEntry));
-        var judge = new EntryJudge(_rows, new(_call, _all), _rules, actor.Actor);
         List<HistoryEntry> page = [];
         await foreach (List<HistoryRecord> batch in batches.ConfigureAwait(false))
         {
             page.AddRange(actor.IsSystem
                 ? batch.Select(record => new HistoryEntry(record, _ => true))
-                : await judge.VisibleAsync(batch).ConfigureAwait(false));
+                : await Judge.VisibleAsync(batch).ConfigureAwait(false));
             if (page.Count >= pageSize)
             {
                 break;

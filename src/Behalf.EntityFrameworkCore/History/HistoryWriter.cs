@@ -20,15 +20,17 @@ internal sealed class HistoryWriter(
 
     private IEntityType Table => field ??= Tracker.Model.FindEntityType(typeof(HistoryRecord))!;
 
+    private StoredTrail Trail => field ??= StoredTrail.Of(actor);
+
     private Dictionary<string, object?> Values => field ??= new(13)
     {
-        [nameof(HistoryRecord.Version)] = HistoryRecord.CurrentVersion,
+        [nameof(HistoryRecord.Version)] = Trail.Version,
         [nameof(HistoryRecord.At)] = now.UtcDateTime,
         [nameof(HistoryRecord.ActorUser)] = actor.Actor?.Key.User,
         [nameof(HistoryRecord.ActorProfile)] = actor.Actor?.Key.Profile,
         [nameof(HistoryRecord.ActorTenant)] = actor.Actor?.Key.Tenant,
         [nameof(HistoryRecord.SystemReason)] = actor.SystemReason,
-        [nameof(HistoryRecord.Trail)] = JsonSerializer.Serialize(actor.Trail),
+        [nameof(HistoryRecord.Trail)] = Trail.ToText(),
         [nameof(HistoryRecord.TraceId)] = Activity.Current?.TraceId.ToString(),
     };
 
@@ -46,22 +48,61 @@ internal sealed class HistoryWriter(
             return;
         }
 
-        if (after is null)
+        List<FieldChange> fields =
+            FieldDifferences.Between(before, after, leftOut: before is null || after is null ? null : stamped);
+        if (after is not null)
         {
-            Add(key, Access.Delete, FieldDifferences.Between(before, null, leftOut: null), Remains.Write(before!));
+            fields.AddRange(links ?? []);
+        }
+
+        if (before is null)
+        {
+            Add(key, Access.Create, fields, remains: null);
             return;
         }
 
-        List<FieldChange> fields = FieldDifferences.Between(before, after, leftOut: before is null ? null : stamped);
-        fields.AddRange(links ?? []);
-        if (before is null || fields.Count > 0)
+        // The marks enclose the entry, so that a move shows in the history of both parents.
+        Mark(key, after, unlessIn: before, joins: true);
+        if (after is null)
         {
-            Add(key, before is null ? Access.Create : Access.Update, fields, remains: null);
+            Add(key, Access.Delete, fields, Remains.Write(before));
         }
+        else if (before.SoftDeletesAmong(after.Type, after.OutcomeOf).Length > 0)
+        {
+            Add(key, Access.Delete, fields, remains: null);
+        }
+        else if (fields.Count > 0)
+        {
+            Add(key, Access.Update, fields, remains: null);
+        }
+
+        Mark(key, before, unlessIn: after, joins: false);
     }
 
     /// <summary>Records the changed links of a row that did not change otherwise.</summary>
     public void RecordLinks(RowKey key, List<FieldChange> links) => Add(key, Access.Update, links, remains: null);
+
+    /// <summary>The row that a part belongs to by this key, if any.</summary>
+    private static RowKey? ParentOf(StoredRow? part, IForeignKey key) =>
+        part is not null && part.Type.PartKeys.Contains(key)
+        && RowKey.NamedBy(key, part.ValueOf) is { IsComplete: true } parent
+            ? parent
+            : null;
+
+    /// <summary>Marks each parent that a part has in one state, and not in the other.</summary>
+    private void Mark(RowKey part, StoredRow? state, StoredRow? unlessIn, bool joins)
+    {
+        foreach (IForeignKey key in state?.Type.PartKeys ?? [])
+        {
+            if (ParentOf(state, key) is { } parent
+                && parent != ParentOf(unlessIn, key)
+                && rules.HistoryNameOf.TryGetValue(key.PrincipalEntityType.GetRootType(), out string? parentType))
+            {
+                var name = new RowName(rules.HistoryNameOf[part.Key.DeclaringEntityType], part.ToText());
+                Add(new PartMark(name, joins).ValuesUnder(new(parentType, parent.ToText()), now));
+            }
+        }
+    }
 
     private void Add(RowKey key, Access access, List<FieldChange> fields, string? remains)
     {
@@ -71,6 +112,11 @@ internal sealed class HistoryWriter(
         values[nameof(HistoryRecord.Access)] = access.Name;
         values[nameof(HistoryRecord.Changes)] = JsonSerializer.Serialize(fields);
         values[nameof(HistoryRecord.Remains)] = remains;
+        Add(values);
+    }
+
+    private void Add(Dictionary<string, object?> values)
+    {
         IUpdateEntry entry = Tracker.CreateEntry(values, Table);
         entry.EntityState = EntityState.Added;
         Entries.Add(entry);

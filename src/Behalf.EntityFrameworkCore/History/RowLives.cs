@@ -1,4 +1,3 @@
-using System.Linq.Expressions;
 using Behalf.EntityFrameworkCore.Storage;
 
 namespace Behalf.EntityFrameworkCore.History;
@@ -55,18 +54,12 @@ internal sealed class RowLives(DbCall call, IQueryable<HistoryRecord> history)
 
     private Life LifeOf(RowName row) => _lives.TryGetValue(row, out Life? life) ? life : _lives[row] = new();
 
-    private Task<List<Turn>> ReadAsync(RowName[] rows, long fromId, long beforeId)
-    {
-        string type = rows[0].Type;
-        ParameterExpression entry = Expression.Parameter(typeof(HistoryRecord), "entry");
-        Expression isOfRows = KeyMatch.IsAmong(
-            call.Dialect, Expression.Property(entry, nameof(HistoryRecord.RowKey)), rows.Select(row => row.Key));
-        return call.ToListAsync(history
-            .Where(record =>
-                record.RowType == type && record.Id >= fromId && record.Id < beforeId && record.Access != "update")
-            .Where(Expression.Lambda<Func<HistoryRecord, bool>>(isOfRows, entry))
-            .Select(record => new Turn(record.Id, record.At, record.RowType, record.RowKey, record.Remains)));
-    }
+    // A soft delete keeps no remains, and the row lives on.
+    private Task<List<Turn>> ReadAsync(RowName[] rows, long fromId, long beforeId) => call.ToListAsync(history
+        .OfRows(call.Dialect, rows[0].Type, rows.Select(row => row.Key))
+        .Where(record => record.Id >= fromId && record.Id < beforeId)
+        .Where(record => record.Access == "create" || record.Remains != null)
+        .Select(record => new Turn(record.Id, record.At, record.RowType, record.RowKey, record.Remains)));
 
     private sealed class Life
     {

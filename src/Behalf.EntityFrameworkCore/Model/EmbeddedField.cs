@@ -35,6 +35,8 @@ internal sealed class EmbeddedField(MappedPath path, int ordinal, Dialect dialec
     /// <summary>Whether an object tells its value. It tells a discriminator's by being there at all.</summary>
     public bool IsShownByObject => !Member.IsShadowProperty() || IsDiscriminator;
 
+    public bool CanBeReadFromText => Member is IProperty && ValueText.CanParsePlain(Member.ClrType);
+
     private bool IsDiscriminator => Member == Member.DeclaringType.FindDiscriminatorProperty();
 
     private EmbeddedField[] ItemFields => field ??=
@@ -86,6 +88,9 @@ internal sealed class EmbeddedField(MappedPath path, int ordinal, Dialect dialec
 
         return IsPresence && value is not null ? "{}" : Items(value)?.ToJsonString();
     }
+
+    /// <summary>The value that <see cref="Text"/> spelt, where it <see cref="CanBeReadFromText"/>.</summary>
+    public object? ValueOf(string? text) => text is null ? null : ValueText.ParsePlain(Member.ClrType, text);
 
     private static object? ValueOrUnset(object? owner, IPropertyBase step)
     {

@@ -15,7 +15,9 @@ internal static partial class HiddenParentWarning
             IEnumerable<INavigation> required = type.Entity.GetDeclaredNavigations().Where(navigation =>
                 navigation is { IsOnDependent: true, ForeignKey.IsRequired: true }
                 && rules.Guards(navigation.TargetEntityType)
-                && !type.Followed.Any(rule => rule.FollowedParent == navigation));
+                && !type.Followed.Any(rule =>
+                    rule.Governs(Access.Read) && rule.Parent?.ForeignKey == navigation.ForeignKey)
+                && !new ParentVisibility(type, navigation.ForeignKey).IsSure(rules));
             foreach (INavigation parent in required)
             {
                 Warn(logger, type.Entity.ClrType.Name, parent.Name);
@@ -27,7 +29,8 @@ internal static partial class HiddenParentWarning
         3,
         LogLevel.Warning,
         "A query that joins {Type}.{Parent} drops the rows whose parent is hidden. "
-        + "Use Follow, or make the relation optional.",
+        + "If everyone who can read the parent may read these rows too, and nobody else, use Follow(…, Access.Read) "
+        + "as their read rule. Otherwise make the relation optional.",
         EventName = "HiddenParent")]
     private static partial void Warn(ILogger logger, string type, string parent);
 }

@@ -6,8 +6,6 @@ namespace Behalf;
 /// </remarks>
 internal class HistoryRecord
 {
-    public const int CurrentVersion = 1;
-
     public virtual long Id { get; set; }
 
     public virtual int Version { get; set; }

@@ -23,9 +23,13 @@ internal sealed class MappedRule(ProtectedType type, ObjectRule onObjects, int o
     /// <summary>The lambda's parameter that stands for the row.</summary>
     public ParameterExpression Row => Declared.Test.Parameters[^1];
 
-    /// <summary>For Follow, the navigation that it names, if that is one.</summary>
-    public INavigation? FollowedParent =>
-        Kind == RuleKind.Follow ? type.Entity.FindNavigation(FieldPath.Of(Declared.Test)) : null;
+    /// <summary>For Follow, the relation that it names, if that is one.</summary>
+    public FollowedParent? Parent { get; } =
+        onObjects.Kind == RuleKind.Follow ? FollowedParent.Of(onObjects.Declared, type.Entity) : null;
+
+    /// <summary>For MayNameHiddenRow, the foreign key that its field stands for, if that is just one.</summary>
+    public IForeignKey? OpenedKey { get; } =
+        onObjects.Kind == RuleKind.MayNameHiddenRow ? KeyAt(onObjects.Field!, type.Entity) : null;
 
     /// <summary>The row's own columns that the test names.</summary>
     public Column[] Columns => field ??= [.. type.Columns.Where(column => Reads(column.Path))];
@@ -38,7 +42,7 @@ internal sealed class MappedRule(ProtectedType type, ObjectRule onObjects, int o
 
     public bool ReadsEmbeddedField => Array.Exists(type.Embedded, embedded => Reads(embedded.Path));
 
-    public RuleRoutes Routes => field ??= new(type.Entity, Declared.Test);
+    public RuleRoutes Routes => field ??= new(type.Entity, Declared.Test, Parent);
 
     /// <summary>The longest paths from the row, such as <c>Address.City</c> but not <c>Address</c> within it.</summary>
     private string[] Paths => field ??= [.. FindPaths()];
@@ -59,6 +63,19 @@ internal sealed class MappedRule(ProtectedType type, ObjectRule onObjects, int o
     /// <summary>The dotted path that an expression reads from the row, or null if it is anything else.</summary>
     public string? PathOf(Expression node) =>
         node is not UnaryExpression && FieldPath.Of(node) is { } path && node.Nodes().Contains(Row) ? path : null;
+
+    private static IForeignKey? KeyAt(string field, IEntityType entity)
+    {
+        if (entity.FindNavigation(field) is { IsOnDependent: true } navigation)
+        {
+            return navigation.ForeignKey;
+        }
+
+        IProperty? property = entity.FindProperty(field);
+        return entity.GetForeignKeys().Where(key => key.Properties.Contains(property)).ToArray() is [var only]
+            ? only
+            : null;
+    }
 
     private List<string> FindPaths()
     {

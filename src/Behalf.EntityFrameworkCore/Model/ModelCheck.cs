@@ -15,12 +15,7 @@ internal static class ModelCheck
         {
             if (rules.For(entity) is { } type)
             {
-                problems.AddRange(OfHistory(type));
-                problems.AddRange(OfFields(type));
-                problems.AddRange(OfParents(type, rules, [type]));
-                problems.AddRange(
-                    type.Rules.SelectMany(rule =>
-                        new RuleCheck(type, rule.Declared, rules.Dialect.Queries).Problems()));
+                problems.AddRange(OfType(type, rules).Except(Inherited(type, rules)));
             }
             else if (OfTypeWithoutRules(entity, policies) is { } problem)
             {
@@ -37,8 +32,43 @@ internal static class ModelCheck
 
         if (problems.Count > 0)
         {
-            throw new PolicyException([.. problems.Distinct()]);
+            throw new PolicyException(problems);
         }
+    }
+
+    private static IEnumerable<string> OfType(ProtectedType type, ModelRules rules) =>
+    [
+        .. OfHistory(type),
+        .. OfFields(type),
+        .. ParentCheck.Problems(type, rules),
+        .. OfChangeRules(type),
+        .. type.Rules.Where(rule => rule.Kind != RuleKind.Follow)
+            .SelectMany(rule => new RuleCheck(type, rule.Declared, rules.Dialect.Queries).Problems()),
+    ];
+
+    /// <summary>The problems that a base type reports already, as they would read for this type.</summary>
+    private static IEnumerable<string> Inherited(ProtectedType type, ModelRules rules) =>
+        type.Entity.BaseType is { } above && rules.For(above) is { } parent
+            ? OfType(parent, rules).Select(problem =>
+                problem.Replace($"{above.ShortName()}.", $"{type.Entity.ShortName()}.", StringComparison.Ordinal))
+            : [];
+
+    private static List<string> OfChangeRules(ProtectedType type)
+    {
+        List<string> problems = [];
+        foreach (Rule rule in type.Policy.ChangeRules)
+        {
+            try
+            {
+                _ = new ChangeRule(type, rule);
+            }
+            catch (PolicyException unsupported)
+            {
+                problems.AddRange(unsupported.Problems);
+            }
+        }
+
+        return problems;
     }
 
     private static string? OfTypeWithoutRules(IEntityType entity, PolicySet policies)
@@ -115,36 +145,20 @@ internal static class ModelCheck
             yield return $"{rule}: {name}.{rule.Field} is not a column. Name a mapped property; "
                 + "for a to-one or to-many relation, name its foreign key.";
         }
-    }
 
-    private static List<string> OfParents(ProtectedType type, ModelRules rules, ProtectedType[] followers)
-    {
-        List<string> problems = [];
-        foreach (MappedRule rule in type.Followed)
+        foreach (MappedRule rule in type.Rules)
         {
-            if (rule.FollowedParent is not { IsCollection: false } parent)
+            foreach (string field in rule.Declared.Fields.Where(field => !type.HoldsValuesAt(field)))
             {
-                problems.Add($"{rule}: Follow needs a mapped navigation to one parent.");
-                continue;
+                yield return $"{rule}: {name}.{field} is not a column or an owned member. For a relation, name its "
+                    + "foreign key. A many-to-many collection takes a WritableIf.";
             }
 
-            IEnumerable<ProtectedType> parents =
-                parent.TargetEntityType.GetDerivedTypesInclusive().Select(rules.For).OfType<ProtectedType>();
-            foreach (ProtectedType next in parents)
+            if (rule is { Kind: RuleKind.MayNameHiddenRow, OpenedKey: null })
             {
-                if (followers.Contains(next))
-                {
-                    problems.Add(
-                        $"{rule}: Follow leads back to {next.Entity.ShortName()}, and SQL has no end for that. "
-                            + "Give one type in the loop rules of its own.");
-                }
-                else
-                {
-                    problems.AddRange(OfParents(next, rules, [.. followers, next]));
-                }
+                yield return $"{rule}: {name}.{rule.Field} is not in exactly one foreign key of the row's own. "
+                    + "Name the key's property or, if several keys share that, its navigation.";
             }
         }
-
-        return problems;
     }
 }

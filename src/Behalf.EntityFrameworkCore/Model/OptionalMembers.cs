@@ -27,15 +27,12 @@ internal static class OptionalMembers
     /// <summary>
     /// The changes that field rules judge. A rule on one field of a member has no say on its presence.
     /// </summary>
-    public static IEnumerable<string> PathsToJudge(this IEnumerable<EmbeddedField> changed, ProtectedType type)
-    {
-        bool IsGuardedWhole(string member) =>
-            type.Rules.OnField(RuleKind.WritableIf, member).Any(rule => !IsInside(rule.Field!, member));
+    public static IEnumerable<string> PathsToJudge(this IEnumerable<EmbeddedField> changed, ProtectedType type) =>
+        changed.WithoutImplied().Select(field => field.Path).Where(path => IsForFieldRules(path, type));
 
-        return changed.WithoutImplied()
-            .Where(field => !field.IsPresence || IsGuardedWhole(field.Path))
-            .Select(field => field.Path);
-    }
+    public static bool IsForFieldRules(string changed, ProtectedType type) =>
+        !Array.Exists(type.Embedded, field => field.IsPresence && field.Path == changed)
+        || type.Rules.OnField(RuleKind.WritableIf, changed).Any(rule => !IsInside(rule.Field!, changed));
 
     private static bool IsInside(string path, string member) => path.StartsWith($"{member}.", StringComparison.Ordinal);
 

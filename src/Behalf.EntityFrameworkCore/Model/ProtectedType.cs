@@ -45,9 +45,15 @@ internal sealed class ProtectedType
 
     public HistoryPlan History { get; }
 
-    /// <summary>One rule for each Follow: the one that grants reading.</summary>
+    /// <summary>One rule for each Follow and PartOf: the one that grants reading, if it does.</summary>
     public IEnumerable<MappedRule> Followed =>
-        Rules.Where(rule => rule.Kind == RuleKind.Follow && rule.Governs(Access.Read));
+        Rules.Where(rule => rule.Kind == RuleKind.Follow).DistinctBy(rule => rule.Declared.Test);
+
+    /// <summary>The foreign keys that make the row a part of another.</summary>
+    public IForeignKey[] PartKeys => field ??=
+        [.. Followed.Where(rule => rule.Declared.IsPartOf).Select(rule => rule.Parent!.ForeignKey).Distinct()];
+
+    public ChangeRule[] ChangeRules => field ??= [.. Policy.ChangeRules.Select(rule => new ChangeRule(this, rule))];
 
     /// <summary>
     /// A newly constructed object, whose values WritableIf does not judge on create. Without one, it judges all.
@@ -75,6 +81,9 @@ internal sealed class ProtectedType
     /// <summary>A key of this type as its columns would keep it.</summary>
     public RowKey Shortened(RowKey key) => new(key.Key, [.. key.Key.Properties.Zip(
         key.Values, (part, value) => ColumnOf(part).Type.TryPredict(value, out object? stored) ? stored : value)]);
+
+    /// <summary>The rules that may let a foreign key name a hidden row.</summary>
+    public MappedRule[] RulesThatOpen(IForeignKey key) => [.. Rules.Where(rule => rule.OpenedKey == key)];
 
     public bool IsStamped(Column column) => Array.Exists(Stamps, stamp => stamp.Column == column);
 
@@ -104,6 +113,11 @@ internal sealed class ProtectedType
 
     /// <summary>Whether this is the very name of a column, an embedded field or a many-to-many collection.</summary>
     public bool HasField(string path) => FieldNames.Contains(path);
+
+    /// <summary>Whether a path names a column or an embedded field, or a member that holds such.</summary>
+    public bool HoldsValuesAt(string path) => Columns.Select(column => column.Path)
+        .Concat(Embedded.Select(embedded => embedded.Path))
+        .Any(field => FieldPath.Contains(path, field));
 
     /// <summary>Whether a path names something that is saved, or a member that holds such.</summary>
     public bool Saves(string path) => FieldNames.Any(name => FieldPath.Overlap(name, path));

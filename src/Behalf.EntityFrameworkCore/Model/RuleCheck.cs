@@ -27,7 +27,8 @@ internal sealed class RuleCheck(ProtectedType type, Rule rule, QueryTraits datab
         var storedForms = new StoredFormCheck(_members, _reads);
         return rule.Test.Body.Nodes()
             .Where(_reads.Row)
-            .Select(node => OfMember(node) ?? OfCall(node) ?? OfJsonArray(node) ?? storedForms.ProblemOf(node))
+            .Select(node =>
+                OfTable(node) ?? OfMember(node) ?? OfCall(node) ?? OfJsonArray(node) ?? storedForms.ProblemOf(node))
             .OfType<string>()
             .Select(problem => $"{rule}: {problem}");
     }
@@ -48,13 +49,28 @@ internal sealed class RuleCheck(ProtectedType type, Rule rule, QueryTraits datab
                 + "Write it in terms of mapped properties.";
         }
 
-        if (rule.Kind == RuleKind.ReadableIf && member is INavigationBase relation && !MappedPath.IsOwned(relation))
+        return member is INavigationBase relation && !MappedPath.IsOwned(relation) ? OfOtherRows(name) : null;
+    }
+
+    private string? OfTable(Expression node)
+    {
+        if (RuleForms.TableReadBy(node) is not { } table)
         {
-            return $"ReadableIf may read only the actor and the row's own columns, but it reads {name}.";
+            return null;
         }
 
-        return null;
+        bool isEntity = type.Entity.Model.FindEntityType(table) is { } entity && !entity.IsOwned();
+        return isEntity
+            ? OfOtherRows($"Rows<{table.Name}>()")
+            : $"Rows<{table.Name}>() needs an entity type of this context. Map {table.Name} as one.";
     }
+
+    private string? OfOtherRows(string read) => rule.Kind switch
+    {
+        RuleKind.ReadableIf => $"ReadableIf may read only the actor and the row's own columns, but it reads {read}.",
+        RuleKind.DeletedWhen => $"DeletedWhen may read only the row's own values, but it reads {read}.",
+        _ => null,
+    };
 
     // EF Core looks among the subtypes for a name that is given as text, or read through a cast to an interface.
     private static bool IsOnSubtype(ITypeBase mapped, string name, Expression access) =>

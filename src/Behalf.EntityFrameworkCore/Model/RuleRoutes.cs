@@ -1,5 +1,6 @@
 using System.Linq.Expressions;
 using Behalf.Conditions;
+using Behalf.Rules;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 
@@ -10,22 +11,38 @@ namespace Behalf.EntityFrameworkCore.Model;
 /// </summary>
 internal sealed class RuleRoutes
 {
-    public RuleRoutes(IEntityType entity, LambdaExpression test)
+    public RuleRoutes(IEntityType entity, LambdaExpression test, FollowedParent? followed)
     {
         Hop[] hops = [.. test.Body.Nodes().SelectMany(node => HopsAt(node, entity, test))];
+        Tables =
+            [.. test.Body.Nodes()
+                .Select(RuleForms.TableReadBy)
+                .OfType<Type>()
+                .SelectMany(entity.Model.FindEntityTypes)];
+        IEntityType[] tables = [.. Tables.Select(table => table.Family())];
         Hop[] first = [.. hops.Where(hop => hop.StartsAtRow)];
         Hop[] further = [.. hops.Where(hop => !hop.StartsAtRow)];
 
-        Parents = [.. first.Where(hop => hop.GoesUp).Select(hop => ((INavigation)hop.Relation).ForeignKey).Distinct()];
+        Parents = followed is { IsOnDependent: true }
+            ? [followed.ForeignKey]
+            : [.. first.Where(hop => hop.GoesUp).Select(hop => ((INavigation)hop.Relation).ForeignKey).Distinct()];
         ReadsOwnChildren = first.Any(hop => !hop.GoesUp);
         ClimbsAgain = further.Any(hop => hop.GoesUp);
         ClimbsFromOwnedMember = further.Any(hop => hop.GoesUp && IsOwnedBy(hop.Relation.DeclaringEntityType, entity));
-        ComesDownTo = [.. further.Where(hop => !hop.GoesUp).SelectMany(hop => hop.Hierarchies)];
-        All = [.. hops.SelectMany(hop => hop.Hierarchies)];
+        ComesDownTo = [.. further.Where(hop => !hop.GoesUp).SelectMany(hop => hop.Hierarchies), .. tables];
+        All =
+        [
+            .. hops.SelectMany(hop => hop.Hierarchies),
+            .. Parents.Select(key => key.PrincipalEntityType.Family()),
+            .. tables,
+        ];
     }
 
     /// <summary>The row's own foreign keys that the rule goes through.</summary>
     public IForeignKey[] Parents { get; }
+
+    /// <summary>The types that it reads with <c>Rows</c>.</summary>
+    public IEntityType[] Tables { get; }
 
     public bool ReadsOwnChildren { get; }
 
@@ -36,7 +53,7 @@ internal sealed class RuleRoutes
     public bool ClimbsFromOwnedMember { get; }
 
     /// <summary>
-    /// The hierarchies that it reads as a related row's children, among which the judged row itself may be.
+    /// The hierarchies that it reads whole, or as a related row's children. The judged row itself may be among them.
     /// </summary>
     public IEntityType[] ComesDownTo { get; }
 

@@ -70,16 +70,16 @@ internal sealed class SaveDuties
             .Where(IsSide)
             .Any(side => rules.KeepsHistoryBelow(side.PrincipalEntityType));
 
-    private static bool IsSide(IForeignKey key) => key.GetReferencingSkipNavigations().Any();
-
     // The link between the tables of a hierarchy, or of a split entity, is a foreign key too, but it names the row
     // itself.
-    private static bool NamesAnotherRow(IForeignKey key)
+    public static bool NamesAnotherRow(IForeignKey key)
     {
         bool namesItself = key.PrincipalEntityType.IsAssignableFrom(key.DeclaringEntityType)
             && key.Properties.SequenceEqual(key.PrincipalKey.Properties);
         return !namesItself && !key.IsBaseLinking() && !key.IsOwnership;
     }
+
+    private static bool IsSide(IForeignKey key) => key.GetReferencingSkipNavigations().Any();
 
     private static IEnumerable<IForeignKey> KeysThatReferTo(IEntityType entity) =>
         entity.GetDerivedTypesInclusive()

@@ -2,6 +2,7 @@ using System.Collections;
 using System.ComponentModel;
 using System.Globalization;
 using System.Text.Json;
+using Behalf.Conditions;
 using Behalf.EntityFrameworkCore.Dialects;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
@@ -13,6 +14,9 @@ namespace Behalf.EntityFrameworkCore.Model;
 /// <summary>How values are written in history, and read back from it. It is a stored format.</summary>
 internal static class ValueText
 {
+    private static readonly Type[] ParsedStructs =
+        [typeof(Guid), typeof(DateTimeOffset), typeof(DateOnly), typeof(TimeOnly), typeof(TimeSpan)];
+
     /// <summary>A value for people to read.</summary>
     public static string? Of(IProperty property, object? value, Dialect dialect)
     {
@@ -62,6 +66,13 @@ internal static class ValueText
             return false;
         }
     }
+
+    /// <summary>Whether the text for people gives back the very value, whatever the column stores.</summary>
+    public static bool CanParsePlain(Type type) =>
+        Type.GetTypeCode(type.WithoutNull()) != TypeCode.Object || ParsedStructs.Contains(type.WithoutNull());
+
+    public static object? ParsePlain(Type type, string text) =>
+        TypeDescriptor.GetConverter(type.WithoutNull()).ConvertFromInvariantString(text);
 
     private static object? ParseStored(IProperty property, string text, Dialect dialect)
     {

@@ -18,6 +18,24 @@ internal sealed class AccessSql(QueryScope scope, RuleJoins? joins)
     public Expression Allows(IEntityType entity, Expression row, Access[] parts) =>
         UnlessSystem(entity, () => RulesAllow(entity, row, parts));
 
+    /// <summary>
+    /// Holds where a bulk update may set these fields of a readable row, given that no rule reads their new values.
+    /// </summary>
+    public Expression AllowsUpdateOf(IEntityType entity, Expression row, string[] fields)
+    {
+        Expression OnType(ProtectedType type, Expression typed)
+        {
+            IEnumerable<Expression> GrantsOf(string field) =>
+                type.Rules.FieldGrants.Where(rule => rule.Declared.Names(field)).Select(rule => Holds(rule, typed));
+
+            Expression granted = All(fields.Select(field => Any(GrantsOf(field))));
+            IEnumerable<Expression> ofChange = type.ChangeRules.Select(rule => Holds(rule.WhereUnchanged, typed));
+            return All([.. Demands(type, typed, Access.Update, granted), .. ofChange]);
+        }
+
+        return UnlessSystem(entity, () => ByType(entity, row, OnType));
+    }
+
     public Expression FieldAllows(IEntityType entity, Expression row, RuleKind kind, string field)
     {
         Expression OnType(ProtectedType type, Expression typed) =>
@@ -30,8 +48,13 @@ internal sealed class AccessSql(QueryScope scope, RuleJoins? joins)
     public Expression Holds(MappedRule rule, Expression row)
     {
         var relations = new RelationSql(new MemberResolver(rule.Type.Entity, row), joins);
+        if (rule is { Condition: Condition.Follows follows, Parent: { } parent })
+        {
+            return relations.Exists(row, parent, found => RulesAllow(parent.Entity, found, follows.Access.WithRead));
+        }
+
         var declared = new MemberResolver(rule.Type.Entity, rule.Row);
-        var conditions = new ConditionSql(scope, declared, new RowBinding(rule.Row, row), relations, RulesAllow);
+        var conditions = new ConditionSql(scope, declared, new RowBinding(rule.Row, row), relations);
         return conditions.Build(rule.Condition, negated: rule.Kind == RuleKind.Deny);
     }
 
@@ -54,10 +77,10 @@ internal sealed class AccessSql(QueryScope scope, RuleJoins? joins)
         ByType(entity, row, (type, typed) => All(parts.SelectMany(part => Demands(type, typed, part))));
 
     /// <summary>Every Require holds, no Deny holds, and some Allow holds.</summary>
-    private List<Expression> Demands(ProtectedType type, Expression row, Access part)
+    private List<Expression> Demands(ProtectedType type, Expression row, Access part, Expression? orGranted = null)
     {
         List<Expression> demands = [];
-        List<Expression> grants = [];
+        List<Expression> grants = orGranted is null ? [] : [orGranted];
         foreach (MappedRule rule in type.Rules.Where(rule => rule.Governs(part)))
         {
             Expression holds = Holds(rule, row);

@@ -2,6 +2,7 @@ using System.Collections;
 using System.Linq.Expressions;
 using Behalf.Conditions;
 using Behalf.EntityFrameworkCore.Dialects;
+using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Query;
 using Microsoft.EntityFrameworkCore.Query.SqlExpressions;
 using static System.Linq.Expressions.Expression;
@@ -22,6 +23,9 @@ internal sealed class ActorParameters(QueryCompilationContext compilation, Query
     private static readonly Type[] KnownToAnyProvider = [typeof(int?), typeof(long?), typeof(Guid?), typeof(string)];
 
     private readonly Dictionary<object, QueryParameterExpression> _registered = [];
+
+    // The list whose test is being written, if any.
+    private ListedValues? _listed;
 
     /// <summary>Whether a query that has begun to run depends on the actor.</summary>
     public static bool AreIn(QueryContext query) => query.Parameters.ContainsKey(FirstName);
@@ -56,21 +60,42 @@ internal sealed class ActorParameters(QueryCompilationContext compilation, Query
         // Each parameter costs time in every execution, so a value serves as its own gate where it can.
         return KnownToAnyProvider.Contains(value.Type.OrNull())
             ? IsSet(NullableValue(value))
-            : Flag((value, nameof(Gate)), () => Read(value) is not null);
+            : Flag((value, nameof(Gate)), value, read => read is not null);
     }
 
-    public Expression Value(ActorValue value) => NullableValue(value).To(value.Type);
+    public Expression Value(ActorValue value)
+    {
+        Expression parameter = NullableValue(value).To(value.Type);
+        return value.Type == typeof(string) && _listed?.Varies(value) == true ? ListedTests.Text(parameter) : parameter;
+    }
+
+    /// <summary>A value that is worked out for the context each time the query runs.</summary>
+    public Expression Computed(Type type, Func<DbContext, object?> compute)
+    {
+        Expression context = Property(QueryCompilationContext.QueryContextParameter, nameof(QueryContext.Context));
+        return Register(new object(), type, Invoke(Constant(compute), context));
+    }
+
+    /// <summary>Holds where some item of a list passes a test, which <paramref name="build"/> writes once.</summary>
+    public Expression AnyOf(Condition.SomeListed list, Func<Expression> build)
+    {
+        ListedValues values = _listed = new(list);
+        Expression test = build();
+        _listed = null;
+        return ListedTests.Any(Register(values, typeof(object), values.Compute).Name, test);
+    }
 
     public Expression List(ActorValue list, Type item)
     {
         Type array = item.MakeArrayType();
-        string name = Register((list, nameof(List)), array, () => ToArray(Read(list) as IEnumerable, item)).Name;
+        string name = Register((list, nameof(List)), array, list, read => ToArray(read as IEnumerable, item)).Name;
         return new QueryParameterExpression(name, array, traits.ListMode(item));
     }
 
     public Expression HoldsNull(ActorValue list) => Flag(
         (list, nameof(HoldsNull)),
-        () => Read(list) is IEnumerable items && items.Cast<object?>().Contains(null));
+        list,
+        read => read is IEnumerable items && items.Cast<object?>().Contains(null));
 
     /// <summary>Makes the query throw, each time it runs, for anyone but system who fails the test.</summary>
     public void Require(Type rowType, Func<IActor?, bool> test, string refusal)
@@ -99,25 +124,40 @@ internal sealed class ActorParameters(QueryCompilationContext compilation, Query
         return ((IConvertible)value).ToDecimal(null) == ((IConvertible)number).ToDecimal(null) ? [value] : [];
     }
 
-    private static object? Read(ActorValue value) => value.Get(Current.Capture().Actor);
-
     private static BinaryExpression IsSet(Expression parameter) => NotEqual(parameter, Constant(null, parameter.Type));
 
     private BinaryExpression Flag(object key, Func<bool> holds) =>
         IsSet(Register(key, typeof(bool?), () => holds() ? True : null));
 
-    private QueryParameterExpression NullableValue(ActorValue value) =>
-        Register(value, value.Type.OrNull(), () => Read(value));
+    private BinaryExpression Flag(object key, ActorValue value, Func<object?, bool> holds) =>
+        IsSet(Register(key, typeof(bool?), value, read => holds(read) ? True : null));
 
-    private QueryParameterExpression Register(object key, Type type, Func<object?> read)
+    private QueryParameterExpression NullableValue(ActorValue value) =>
+        Register(value, value.Type.OrNull(), value, read => read);
+
+    private QueryParameterExpression Register(object key, Type type, ActorValue value, Func<object?, object?> shape)
+    {
+        if (_listed?.Varies(value) != true)
+        {
+            return Register(key, type, () => shape(value.Get(Current.Capture().Actor)));
+        }
+
+        QueryParameterExpression standIn = Register(key, type, () => null);
+        _listed.Add(standIn.Name, value, shape);
+        return standIn;
+    }
+
+    private QueryParameterExpression Register(object key, Type type, Func<object?> read) =>
+        Register(key, type, Invoke(Constant(read)));
+
+    private QueryParameterExpression Register(object key, Type type, InvocationExpression read)
     {
         if (_registered.TryGetValue(key, out QueryParameterExpression? known))
         {
             return known;
         }
 
-        Expression value = Convert(Invoke(Constant(read)), type);
-        LambdaExpression onEachRun = Lambda(value, QueryCompilationContext.QueryContextParameter);
+        LambdaExpression onEachRun = Lambda(Convert(read, type), QueryCompilationContext.QueryContextParameter);
         return _registered[key] = compilation.RegisterRuntimeParameter($"{Prefix}{_registered.Count}", onEachRun);
     }
 }

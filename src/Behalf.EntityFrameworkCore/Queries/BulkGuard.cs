@@ -38,12 +38,13 @@ internal sealed class BulkGuard(QueryScope scope, BulkWrite write)
 
         ProtectedType[] types = [.. Rules.Below(entity)];
         ProtectedType[] sharers = [.. SharersOf(entity).SelectMany(Rules.Below)];
-        if (ObstacleForEveryone(entity, [.. types, .. sharers]) is { } skipped)
+        BulkStamps? stamps = sharers.Length == 0 ? BulkStamps.For(write, types, scope) : null;
+        if (ObstacleForEveryone(entity, types, sharers, stamps) is { } skipped)
         {
             throw new InvalidOperationException(write.Refusal(skipped));
         }
 
-        if (ObstacleForActors(entity, types, sharers) is { } uncheckable)
+        if (ObstacleForActors(entity, types, sharers, stamps) is { } uncheckable)
         {
             scope.Parameters.RequireSystem(entity.ClrType, write.Refusal(uncheckable));
         }
@@ -54,8 +55,11 @@ internal sealed class BulkGuard(QueryScope scope, BulkWrite write)
             return write.Call;
         }
 
-        Expression allowed = RuleMarkers.Where(write.Source, row => RuleMarkers.AllowsCall(row, write.Access));
-        return write.Call.Update(null, [allowed, .. write.Call.Arguments.Skip(1)]);
+        Expression allowed = RuleMarkers.Where(write.Source, row => write.Deletes
+            ? RuleMarkers.AllowsCall(row, Access.Delete)
+            : RuleMarkers.UpdateCall(row, write.FieldNames));
+        IEnumerable<Expression> setters = write.Call.Arguments.Skip(1).Select(given => stamps?.AddTo(given) ?? given);
+        return write.Call.Update(null, [allowed, .. setters]);
     }
 
     private IEnumerable<IEntityType> EntitiesOf(Expression node) => node is EntityQueryRootExpression root
@@ -71,11 +75,13 @@ internal sealed class BulkGuard(QueryScope scope, BulkWrite write)
         return mapped.Select(type => type.ContainingEntityType.Family()).Distinct().Except([entity.Family()]);
     }
 
-    private string? ObstacleForEveryone(IEntityType entity, ProtectedType[] changed)
+    private string? ObstacleForEveryone(
+        IEntityType entity, ProtectedType[] types, ProtectedType[] sharers, BulkStamps? stamps)
     {
         IEnumerable<ProtectedType> linked = Rules.DutiesOf(entity).Sides
             .SelectMany(side => Rules.Below(side.PrincipalEntityType));
-        if (changed.Concat(linked).FirstOrDefault(type => type.KeepsHistory) is { } recorded)
+        IEnumerable<ProtectedType> noticing = types.Where(type => !IsLeftOutOfHistory(type)).Concat(sharers);
+        if (noticing.Concat(linked).FirstOrDefault(type => type.KeepsHistory) is { } recorded)
         {
             return $"would skip the history of {recorded.Entity.ShortName()}";
         }
@@ -88,14 +94,29 @@ internal sealed class BulkGuard(QueryScope scope, BulkWrite write)
                 : $"would cascade to {cascade.DeclaringEntityType.ShortName()}, and skip history there or below";
         }
 
-        Stamp? time = changed.SelectMany(type => type.Policy.Stamps)
+        Stamp? time = types.Concat(sharers).SelectMany(type => type.Policy.Stamps)
             .Where(stamp => stamp is { OnEverySave: true, FromActor: null })
             .FirstOrDefault(stamp => !Array.Exists(write.Fields, field => field.Name == stamp.Field));
-        return time is null ? null : $"would skip the time stamp {time.Field}";
+        return time is null || stamps is not null ? null : $"would skip the time stamp {time.Field}";
+    }
+
+    /// <summary>Whether a save of the same change would leave no entry either.</summary>
+    private bool IsLeftOutOfHistory(ProtectedType type)
+    {
+        bool IsOmitted(MappedPath field) =>
+            type.History.RecordingOf(field) == Recording.Omitted
+            && !type.Rules.SoftDeletes.Any(rule => rule.Reads(field.Name))
+            && (field.Member as IProperty)?.IsKey() != true
+            && field.Member != type.Entity.FindDiscriminatorProperty();
+
+        bool changesOtherFields = type.Layout.HasWriteLogic
+            || type.Columns.Any(column => column.IsSetByDatabaseOnUpdate && column.Recording != Recording.Omitted);
+        return !write.Deletes && !changesOtherFields && write.Fields.All(IsOmitted);
     }
 
     /// <summary>Why only system may run the statement, or null if anyone may for the rows that allow it.</summary>
-    private string? ObstacleForActors(IEntityType entity, ProtectedType[] types, ProtectedType[] sharers)
+    private string? ObstacleForActors(
+        IEntityType entity, ProtectedType[] types, ProtectedType[] sharers, BulkStamps? stamps)
     {
         if (Rules.DutiesOf(entity).IsLink)
         {
@@ -108,7 +129,7 @@ internal sealed class BulkGuard(QueryScope scope, BulkWrite write)
         }
 
         IEnumerable<string?> obstacles = write.Properties.Select(property => ObstacleIn(property, entity))
-            .Concat(types.SelectMany(type => write.Fields.Select(field => ObstacleIn(field, type))));
+            .Concat(types.SelectMany(type => ObstaclesIn(type, stamps)));
         return obstacles.FirstOrDefault(obstacle => obstacle is not null);
     }
 
@@ -125,24 +146,31 @@ internal sealed class BulkGuard(QueryScope scope, BulkWrite write)
             : null;
     }
 
-    private string? ObstacleIn(MappedPath field, ProtectedType type)
+    private IEnumerable<string> ObstaclesIn(ProtectedType type, BulkStamps? stamps)
     {
-        bool IsSkipped(Stamp stamp) => stamp.OnEverySave || FieldPath.Overlap(stamp.Field, field.Name);
-        if (Array.Find(type.Policy.Stamps, IsSkipped) is { } skipped)
+        foreach (MappedPath field in write.Fields)
         {
-            return $"cannot honour the stamp on {skipped.Field}";
+            bool IsSkipped(Stamp stamp) =>
+                (stamp.OnEverySave && stamps is null) || FieldPath.Overlap(stamp.Field, field.Name);
+
+            if (Array.Find(type.Policy.Stamps, IsSkipped) is { } skipped)
+            {
+                yield return $"cannot honour the stamp on {skipped.Field}";
+            }
         }
 
-        return new NewRowRules(type, Rules).MayDependOn(field)
-            ? $"cannot check the new rows, because a rule reads {field.Name}"
-            : null;
+        var newRows = new NewRowRules(type, Rules, write.FieldNames);
+        foreach (MappedPath field in write.Fields.Concat(stamps?.Fields ?? []).Where(newRows.MayDependOn))
+        {
+            yield return $"cannot check the new rows, because a rule reads {field.Name}";
+        }
     }
 
     private void RequireWritableFields(IEntityType entity, ProtectedType[] types)
     {
         foreach (ProtectedType type in types)
         {
-            foreach (string field in write.Fields.Select(field => field.Name).Distinct())
+            foreach (string field in write.FieldNames)
             {
                 if (type.Rules.OnField(RuleKind.WritableIf, field).Any())
                 {

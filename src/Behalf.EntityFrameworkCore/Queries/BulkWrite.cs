@@ -46,8 +46,6 @@ internal sealed class BulkWrite
 
     public bool Deletes => Call.Method.Name == Delete;
 
-    public Access Access => Deletes ? Access.Delete : Access.Update;
-
     /// <summary>
     /// The type whose rows are written, or null if the write may land in any table that the query names.
     /// </summary>
@@ -57,6 +55,8 @@ internal sealed class BulkWrite
     /// The fields that are set, also those of the hierarchy that only share a column with a named one.
     /// </summary>
     public MappedPath[] Fields { get; } = [];
+
+    public string[] FieldNames => [.. Fields.Select(path => path.Name).Distinct()];
 
     /// <summary>Each property that maps a column that is set, also in other types that share the table.</summary>
     public IEnumerable<IProperty> Properties => Fields.SelectMany(PropertiesOfColumns).Distinct();

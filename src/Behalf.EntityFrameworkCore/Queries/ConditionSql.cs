@@ -2,9 +2,11 @@ using System.Diagnostics;
 using System.Linq.Expressions;
 using Behalf.Conditions;
 using Behalf.EntityFrameworkCore.Model;
+using Behalf.Rules;
 using Microsoft.EntityFrameworkCore.Metadata;
-using static System.Linq.Expressions.Expression;
+using Microsoft.EntityFrameworkCore.Query;
 using static Behalf.Conditions.ExpressionTrees;
+using static System.Linq.Expressions.Expression;
 
 namespace Behalf.EntityFrameworkCore.Queries;
 
@@ -13,13 +15,7 @@ namespace Behalf.EntityFrameworkCore.Queries;
 /// <param name="declared">Knows the paths from the rule's own parameter.</param>
 /// <param name="row">The row that the rule is applied to.</param>
 /// <param name="relations">Reads the rows that it is related to.</param>
-/// <param name="rulesAllow">The predicate of another type's rules, for Follow.</param>
-internal sealed class ConditionSql(
-    QueryScope scope,
-    MemberResolver declared,
-    RowBinding row,
-    RelationSql relations,
-    Func<IEntityType, Expression, Access[], Expression> rulesAllow)
+internal sealed class ConditionSql(QueryScope scope, MemberResolver declared, RowBinding row, RelationSql relations)
 {
     private readonly SubtypeCasts _casts = new(declared, scope.Parameters);
 
@@ -31,7 +27,7 @@ internal sealed class ConditionSql(
         Condition.Not negation => Not(Build(negation.Operand, negated: true)),
         Condition.Gate gate => scope.Parameters.Gate(gate.Value),
         Condition.Some some => Some(some, negated),
-        Condition.Follows follows => Follows(follows),
+        Condition.SomeListed listed => scope.Parameters.AnyOf(listed, () => Build(listed.Where, negated)),
         Condition.RowTest test => RowTest(test.Test, negated),
         _ => throw new UnreachableException(),
     };
@@ -51,14 +47,8 @@ internal sealed class ConditionSql(
             return negated && declared.MemberAt(some.Source) is not INavigationBase ? NullLogic.NeverNull(any) : any;
         }
 
-        return AndAlso(relations.ReadPaths(row.Bind(isOfType)), relations.Exists(row.Bind(some.Source), AnyPasses));
-    }
-
-    private Expression Follows(Condition.Follows follows)
-    {
-        Expression parent = row.Bind(follows.Parent);
-        IEntityType parentType = relations.TargetOf(parent);
-        return relations.Exists(parent, found => rulesAllow(parentType, found, follows.Access.WithRead));
+        Expression source = WithTables(row.Bind(some.Source));
+        return AndAlso(relations.ReadPaths(row.Bind(isOfType)), relations.Exists(source, AnyPasses));
     }
 
     private Expression RowTest(Expression test, bool negated)
@@ -70,6 +60,11 @@ internal sealed class ConditionSql(
         test = row.Bind(_casts.Apply(test));
         test = new NullLogic(scope).Apply(test, negated);
         test = new ProviderForms(scope).Apply(test);
-        return relations.ReadPaths(test);
+        return WithTables(relations.ReadPaths(test));
     }
+
+    private Expression WithTables(Expression test) => test.Rewrite(node =>
+        RuleForms.TableReadBy(node) is { } table
+            ? new EntityQueryRootExpression(scope.Model.FindEntityType(table)!)
+            : null);
 }

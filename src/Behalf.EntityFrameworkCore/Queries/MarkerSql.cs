@@ -30,6 +30,7 @@ internal sealed class MarkerSql(QueryScope scope, RuleSql sql, bool rowsAreReada
         return arguments switch
         {
             [string access] => Expression.AndAlso(IsRow(row), sql.Allows(EntityOf(row), row, PartsOf(access))),
+            [string[] fields] => Expression.AndAlso(IsRow(row), sql.AllowsUpdateOf(EntityOf(row), row, fields)),
             [RuleKind kind, string field] => sql.FieldAllows(EntityOf(row), row, kind, field),
             [string entity, int ordinal] =>
                 sql.Holds(scope.Rules.ForReading(scope.Model.FindEntityType(entity)!).Rules[ordinal], row),

@@ -1,6 +1,7 @@
 using System.Linq.Expressions;
 using Behalf.Conditions;
 using Behalf.EntityFrameworkCore.Model;
+using Behalf.Rules;
 using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf.EntityFrameworkCore.Queries;
@@ -9,14 +10,14 @@ namespace Behalf.EntityFrameworkCore.Queries;
 /// <remarks>
 /// It goes by names alone, so that a rule which comes back to this table through a relation counts too.
 /// </remarks>
-internal sealed class NewRowRules(ProtectedType type, ModelRules rules)
+internal sealed class NewRowRules(ProtectedType type, ModelRules rules, string[] fieldsSet)
 {
     private readonly HashSet<string> _namesRead =
-        [.. NamesReadBy(type.Rules.Where(JudgesNewRow)), .. NamesReadByParents(type, rules)];
+        [.. NamesReadBy(type.Rules.Where(rule => JudgesNewRow(rule, fieldsSet))), .. NamesReadByParents(type, rules)];
 
     public bool MayDependOn(MappedPath field)
     {
-        if (field.Steps.Any(step => _namesRead.Contains(step.Name)))
+        if (field.Steps.Any(step => _namesRead.Contains(step.Name)) || IsReadOfChange(field.Name))
         {
             return true;
         }
@@ -27,11 +28,17 @@ internal sealed class NewRowRules(ProtectedType type, ModelRules rules)
         }
 
         // A computed column may be made from any other.
-        return type.Columns.Any(column => column.IsSetByDatabaseOnUpdate && _namesRead.Contains(column.Property.Name));
+        return type.Columns.Any(column =>
+            column.IsSetByDatabaseOnUpdate
+            && (_namesRead.Contains(column.Property.Name) || IsReadOfChange(column.Path)));
     }
 
-    private static bool JudgesNewRow(MappedRule rule) =>
-        !rule.IsBeforeChange && Access.Update.WithRead.Any(rule.Governs);
+    private static bool JudgesNewRow(MappedRule rule, string[] fieldsSet) => !rule.IsBeforeChange && rule.Kind switch
+    {
+        RuleKind.DeletedWhen => true,
+        RuleKind.AllowUpdateOf => fieldsSet.Any(rule.Declared.Names),
+        _ => Access.Update.WithRead.Any(rule.Governs),
+    };
 
     private static IEnumerable<string> NamesReadBy(IEnumerable<MappedRule> judged) => judged.SelectMany(NamesReadBy);
 
@@ -52,8 +59,10 @@ internal sealed class NewRowRules(ProtectedType type, ModelRules rules)
     }
 
     private static IEnumerable<string> NamesReadByParents(ProtectedType child, ModelRules rules) => child.Followed
-        .SelectMany(follow => rules.Below(follow.FollowedParent!.TargetEntityType))
+        .SelectMany(follow => rules.Below(follow.Parent!.Entity))
         .SelectMany(parent => NamesReadBy(parent.Rules).Concat(NamesReadByParents(parent, rules)));
+
+    private bool IsReadOfChange(string path) => type.ChangeRules.Any(rule => rule.ReadsOfNewRow(path));
 
     private bool IsRead(IForeignKey key) => IsRead(key.DependentToPrincipal) || IsRead(key.PrincipalToDependent);
 

@@ -28,7 +28,14 @@ internal sealed class RelationSql(MemberResolver members, RuleJoins? joins)
         return NotEqual(MappedPath.Read(row, property, type), Constant(null, type));
     }
 
-    public IEntityType TargetOf(Expression toOne) => (IEntityType)members.TypeOf(toOne)!;
+    /// <summary>Holds where the row that a Follow leads to exists, and passes a test.</summary>
+    public Expression Exists(Expression row, FollowedParent followed, Func<Expression, Expression> test)
+    {
+        var hop = new Hop(Step: row, Owner: row, followed.ForeignKey, followed.IsOnDependent);
+        return Joined(hop) is { } parent
+            ? AndAlso(IsThere(parent, hop.Key), test(parent))
+            : RuleMarkers.Apply(nameof(Queryable.Any), Related(hop), test);
+    }
 
     /// <summary>Holds where each row on the way of a path exists, and what the path leads to passes a test.</summary>
     public Expression Exists(Expression path, Func<Expression, Expression> test)
@@ -40,7 +47,7 @@ internal sealed class RelationSql(MemberResolver members, RuleJoins? joins)
 
         if (Joined(hop) is { } parent)
         {
-            return AndAlso(IsThere(parent, hop.Navigation), Exists(path.Replace(hop.Step, parent), test));
+            return AndAlso(IsThere(parent, hop.Key), Exists(path.Replace(hop.Step, parent), test));
         }
 
         Expression RestExists(Expression other) => Exists(path.Replace(hop.Step, other), test);
@@ -51,17 +58,17 @@ internal sealed class RelationSql(MemberResolver members, RuleJoins? joins)
     public Expression ReadPaths(Expression test) =>
         test.Rewrite(node => ComparedWithNull(node) ?? TypeTest(node) ?? ThroughPickedItem(node) ?? ThroughHop(node));
 
-    private static BinaryExpression IsThere(Expression parent, INavigation navigation) =>
-        HasValue(parent, navigation.ForeignKey.PrincipalKey.Properties[0]);
+    private static BinaryExpression IsThere(Expression parent, IForeignKey key) =>
+        HasValue(parent, key.PrincipalKey.Properties[0]);
 
     /// <summary>The row at the other end of a hop, as a query.</summary>
     private static Expression Related(Hop hop)
     {
-        IForeignKey key = hop.Navigation.ForeignKey;
-        bool goesUp = hop.Navigation.IsOnDependent;
+        (IForeignKey key, bool goesUp) = (hop.Key, hop.GoesUp);
+        IEntityType target = goesUp ? key.PrincipalEntityType : key.DeclaringEntityType;
         IReadOnlyList<IProperty> near = goesUp ? key.Properties : key.PrincipalKey.Properties;
         IReadOnlyList<IProperty> far = goesUp ? key.PrincipalKey.Properties : key.Properties;
-        return RuleMarkers.Where(new EntityQueryRootExpression(hop.Navigation.TargetEntityType), other =>
+        return RuleMarkers.Where(new EntityQueryRootExpression(target), other =>
         {
             Expression Match(IProperty mine, IProperty theirs) =>
                 QueryParts.AreEqual(MappedPath.Read(other, theirs), MappedPath.Read(hop.Owner, mine));
@@ -155,7 +162,7 @@ internal sealed class RelationSql(MemberResolver members, RuleJoins? joins)
     private Expression ReadInside(Expression items) =>
         items.Rewrite(node => node is LambdaExpression each ? ReadPaths(each) : null);
 
-    private ParameterExpression? Joined(Hop hop) => joins?.ParentOf(hop.Owner, hop.Navigation);
+    private ParameterExpression? Joined(Hop hop) => hop.GoesUp ? joins?.ParentOf(hop.Owner, hop.Key) : null;
 
     private Hop? FirstHop(Expression path)
     {
@@ -164,7 +171,8 @@ internal sealed class RelationSql(MemberResolver members, RuleJoins? joins)
             if (members.ToOneAt(step) is { } navigation)
             {
                 Expression owner = MemberResolver.AccessAt(step)!.Value.Owner;
-                return new(step, owner.Type.IsInterface ? owner.WithoutCasts() : owner, navigation);
+                owner = owner.Type.IsInterface ? owner.WithoutCasts() : owner;
+                return new(step, owner, navigation.ForeignKey, navigation.IsOnDependent);
             }
         }
 
@@ -172,5 +180,5 @@ internal sealed class RelationSql(MemberResolver members, RuleJoins? joins)
     }
 
     /// <summary>A step of a path that leads from one row to one other.</summary>
-    private sealed record Hop(Expression Step, Expression Owner, INavigation Navigation);
+    private sealed record Hop(Expression Step, Expression Owner, IForeignKey Key, bool GoesUp);
 }

@@ -14,6 +14,8 @@ internal sealed class RoleSqlProcessor(
 {
     public override Expression Process(Expression queryExpression, ParametersCacheDecorator parametersDecorator)
     {
+        queryExpression = new ListedTests(Dependencies.SqlExpressionFactory)
+            .Expand(queryExpression, parametersDecorator);
         Expression folded = provider.Process(queryExpression, parametersDecorator);
         List<Expression> nodes = folded.Nodes();
         if (nodes.Exists(IsUnfoldedGate))

@@ -23,21 +23,19 @@ internal sealed class RuleJoins(TableRow first)
     public IEnumerable<EntityQueryRootExpression> Roots => _joins.Select(join => join.Root);
 
     /// <summary>The joined parent of a row, or null where only a subquery can reach it.</summary>
-    public ParameterExpression? ParentOf(Expression owner, INavigation navigation)
+    public ParameterExpression? ParentOf(Expression owner, IForeignKey key)
     {
         TableRow? child = Array.Find(Rows, table => table.Row == owner.WithoutCasts());
-        if (child is null
-            || !navigation.IsOnDependent
-            || !navigation.DeclaringEntityType.IsAssignableFrom(child.Entity))
+        if (child is null || !key.DeclaringEntityType.IsAssignableFrom(child.Entity))
         {
             return null;
         }
 
-        Join? join = _joins.Find(known => known.Child == child.Row && known.Key == navigation.ForeignKey);
+        Join? join = _joins.Find(known => known.Child == child.Row && known.Key == key);
         if (join is null)
         {
-            IEntityType parent = navigation.TargetEntityType;
-            join = new(child.Row, navigation.ForeignKey, new(parent), Parameter(parent.ClrType, "parent"));
+            IEntityType parent = key.PrincipalEntityType;
+            join = new(child.Row, key, new(parent), Parameter(parent.ClrType, "parent"));
             _joins.Add(join);
         }
 

@@ -12,6 +12,8 @@ internal static class RuleMarkers
 {
     public static bool Allows(object row, string access) => throw new UnreachableException();
 
+    public static bool AllowsUpdateOf(object row, string[] fields) => throw new UnreachableException();
+
     public static bool Holds(object row, string entity, int rule) => throw new UnreachableException();
 
     public static bool FieldAllows(object row, RuleKind kind, string field) => throw new UnreachableException();
@@ -20,6 +22,8 @@ internal static class RuleMarkers
     public static IQueryable<T> Unscoped<T>(IQueryable<T> source) => throw new UnreachableException();
 
     public static Expression AllowsCall(Expression row, Access access) => CallTo(Allows, row, access.Name);
+
+    public static Expression UpdateCall(Expression row, string[] fields) => CallTo(AllowsUpdateOf, row, [fields]);
 
     public static Expression HoldsCall(Expression row, MappedRule rule) =>
         CallTo(Holds, row, rule.Type.Entity.Name, rule.Ordinal);

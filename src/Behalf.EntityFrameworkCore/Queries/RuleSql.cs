@@ -34,6 +34,9 @@ internal sealed class RuleSql(QueryScope scope, QueryTranslationPreprocessor pro
     public Expression Allows(IEntityType entity, Expression row, Access[] parts) =>
         OnRow(entity, row, (sql, subject) => sql.Allows(entity, subject, parts));
 
+    public Expression AllowsUpdateOf(IEntityType entity, Expression row, string[] fields) =>
+        OnRow(entity, row, (sql, subject) => sql.AllowsUpdateOf(entity, subject, fields));
+
     public Expression FieldAllows(IEntityType entity, Expression row, RuleKind kind, string field) =>
         OnRow(entity, row, (sql, subject) => sql.FieldAllows(entity, subject, kind, field));
 

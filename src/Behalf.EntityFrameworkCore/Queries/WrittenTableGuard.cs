@@ -83,9 +83,14 @@ internal sealed class WrittenTableGuard(
             return rows;
         }
 
-        Access[] parts = expected.Write.Access.WithRead;
+        Expression Allows(Expression row) => expected.Write.Deletes
+            ? expected.Sql.Allows(entity, row, Access.Delete.WithRead)
+            : Expression.AndAlso(
+                expected.Sql.Allows(entity, row, [Access.Read]),
+                expected.Sql.AllowsUpdateOf(entity, row, expected.Write.FieldNames));
+
         var all = new EntityQueryRootExpression(entity);
-        Expression allowed = RuleMarkers.Where(all, row => expected.Sql.Allows(entity, row, parts));
+        Expression allowed = RuleMarkers.Where(all, Allows);
         var translated = (ShapedQueryExpression)context
             .GetService<IQueryableMethodTranslatingExpressionVisitorFactory>()
             .Create(QueryCompilationContext)

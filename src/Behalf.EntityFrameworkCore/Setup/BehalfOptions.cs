@@ -36,6 +36,7 @@ internal sealed class BehalfOptions(PolicyHost host) : IDbContextOptionsExtensio
         services.AddScoped<IConventionSetPlugin, HistoryConvention>();
         services.AddScoped<IMethodCallTranslatorPlugin>(provider =>
             new WideOperands(provider.GetRequiredService<IRelationalTypeMappingSource>(), DialectOf(provider).Queries));
+        services.AddScoped<IMethodCallTranslatorPlugin, ListedTests>();
         AddToQueries(services);
         AddToSaves(services);
         TrackerGuard.Register(services);
@@ -99,6 +100,7 @@ internal sealed class BehalfOptions(PolicyHost host) : IDbContextOptionsExtensio
         Wrap<IModificationCommandBatchFactory>(services, (inner, provider) =>
             new PinningBatchFactory(inner, provider.GetRequiredService<ISqlGenerationHelper>(), DialectOf(provider)));
         services.AddScoped<IMethodCallTranslatorPlugin, JsonColumnText>();
+        services.AddScoped<IDiagnosticsLogger<DbLoggerCategory.Update>, SaveLogger>();
         services.AddScoped<ConflictWatch>();
         services.AddSingleton<IInterceptor, ConflictWatch.Interceptor>();
     }

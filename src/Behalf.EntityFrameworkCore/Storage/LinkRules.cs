@@ -22,6 +22,10 @@ internal static class LinkRules
     public static Access AccessFor(ModelRules rules, ISkipNavigation collection) =>
         RuleOn(rules, collection) is null && RuleOn(rules, collection.Inverse) is null ? Access.Update : Access.Read;
 
+    public static bool HasFieldRule(ModelRules rules, ISkipNavigation collection) =>
+        rules.Below(collection.DeclaringEntityType)
+            .Any(type => type.Rules.OnField(RuleKind.WritableIf, collection.Name).Any());
+
     public static Rule? RuleOn(ModelRules rules, ISkipNavigation collection) =>
         rules.For(collection.DeclaringEntityType)?.Rules
             .OnField(RuleKind.WritableIf, collection.Name)

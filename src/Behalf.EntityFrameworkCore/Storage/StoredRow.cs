@@ -8,7 +8,7 @@ namespace Behalf.EntityFrameworkCore.Storage;
 /// </summary>
 /// <remarks>One that was not read from the database has only its columns.</remarks>
 internal sealed class StoredRow(
-    ProtectedType type, RowValues values, string?[]? texts = null, RuleOutcomes? outcomes = null)
+    ProtectedType type, RowValues values, string?[]? texts = null, RuleOutcomes? outcomes = null) : IRowState
 {
     public ProtectedType Type => type;
 
@@ -25,4 +25,10 @@ internal sealed class StoredRow(
     public string? TextOf(EmbeddedField field) => texts?[field.Ordinal];
 
     public bool? OutcomeOf(MappedRule rule) => outcomes?.Of(rule);
+
+    /// <summary>The DeletedWhen rules that do not hold on this row, and do on what it becomes.</summary>
+    public MappedRule[] SoftDeletesAmong(ProtectedType next, Func<MappedRule, bool?> onNewRow) =>
+        next.Rules.SoftDeletes.Length == 0
+            ? []
+            : [.. next.Rules.SoftDeletes.Where(rule => OutcomeOf(rule) != true && onNewRow(rule) == true)];
 }

@@ -31,6 +31,11 @@ public sealed class ActorSnapshot
 
     internal Trail Steps { get; }
 
+    /// <summary>For system, the actor in whose work the scope was opened.</summary>
+    internal ActorKey? Origin { get; private init; }
+
+    internal HeldPass? Passes { get; private init; }
+
     /// <summary>
     /// Belongs to the host whose unit of work this is, so that two hosts in one process keep their logs apart.
     /// </summary>
@@ -46,6 +51,7 @@ public sealed class ActorSnapshot
     /// <inheritdoc/>
     public override string ToString() => State switch
     {
+        ActorState.Actor when Actor!.Key.Impersonator is { } real => $"{Actor.Key.User} (impersonated by {real})",
         ActorState.Actor => Actor!.Key.User,
         ActorState.System => $"system ({SystemReason})",
         ActorState.Anonymous => "an anonymous visitor",
@@ -56,7 +62,26 @@ public sealed class ActorSnapshot
 
     internal ActorSnapshot AsAnonymous() => new(ActorState.Anonymous, null, null, Steps, Logger);
 
-    internal ActorSnapshot AsSystem(string reason) => new(ActorState.System, null, reason, Steps, Logger);
+    internal ActorSnapshot AsSystem(string reason) => AsSystem(reason, Actor?.Key ?? Origin);
 
-    internal ActorSnapshot With(Trail steps, ILogger? logger) => new(State, Actor, SystemReason, steps, logger);
+    internal ActorSnapshot AsSystem(string reason, ActorKey? origin) =>
+        new(ActorState.System, null, reason, Steps, Logger) { Origin = origin };
+
+    /// <summary>The same scope, with the rights that its actor has now.</summary>
+    internal ActorSnapshot Refreshed(IActor actor) =>
+        new(ActorState.Actor, actor, null, Steps, Logger) { Passes = Passes };
+
+    internal ActorSnapshot With(Trail steps, ILogger? logger) =>
+        new(State, Actor, SystemReason, steps, logger) { Origin = Origin, Passes = Passes };
+
+    /// <summary>The same actor with a pass, or without it if the value is empty.</summary>
+    internal ActorSnapshot Holding(object pass, string name, object? value)
+    {
+        bool isHeld = !HeldPass.IsEmpty(value);
+        return new(State, Actor, SystemReason, isHeld ? Steps.Add($"pass {name}") : Steps, Logger)
+        {
+            Origin = Origin,
+            Passes = new(pass, isHeld ? value : null, Passes),
+        };
+    }
 }

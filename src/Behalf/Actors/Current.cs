@@ -16,6 +16,12 @@ public static class Current
     /// </summary>
     public static string? SystemReason => ActorScope.Snapshot.SystemReason;
 
+    /// <summary>
+    /// For system, the actor in whose work the scope was opened. Inside a resolver, the key that is being resolved.
+    /// Otherwise <see langword="null"/>.
+    /// </summary>
+    public static ActorKey? Origin => ActorScope.Snapshot.Origin;
+
     /// <summary>The units of work that led here, oldest first.</summary>
     public static IReadOnlyList<string> Trail => ActorScope.Snapshot.Trail;
 
@@ -61,6 +67,23 @@ public static class Current
         ActorSnapshot outer = ActorScope.Snapshot;
         SystemScopeLog.Entered(outer, reason);
         return outer.AsSystem(reason).Enter();
+    }
+
+    /// <summary>Holds a pass, as the same actor, until the result is disposed.</summary>
+    public static IDisposable With(Pass pass)
+    {
+        ArgumentNullException.ThrowIfNull(pass);
+        return ActorScope.Snapshot.Holding(pass, pass.Name, value: pass).Enter();
+    }
+
+    /// <summary>
+    /// Holds a pass with a value, as the same actor, until the result is disposed. With a null or empty value, the pass
+    /// is not held.
+    /// </summary>
+    public static IDisposable With<T>(Pass<T> pass, T? value)
+    {
+        ArgumentNullException.ThrowIfNull(pass);
+        return ActorScope.Snapshot.Holding(pass, pass.Name, value).Enter();
     }
 
     /// <summary>Adds a step to the trail until the result is disposed.</summary>

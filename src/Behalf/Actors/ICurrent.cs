@@ -14,6 +14,9 @@ public interface ICurrent<TActor>
     /// <inheritdoc cref="Current.SystemReason"/>
     string? SystemReason { get; }
 
+    /// <inheritdoc cref="Current.Origin"/>
+    ActorKey? Origin => Current.Origin;
+
     /// <inheritdoc cref="Current.Trail"/>
     IReadOnlyList<string> Trail { get; }
 
@@ -31,6 +34,12 @@ public interface ICurrent<TActor>
 
     /// <inheritdoc cref="Current.AsSystem"/>
     IDisposable AsSystem(string reason);
+
+    /// <inheritdoc cref="Current.With(Pass)"/>
+    IDisposable With(Pass pass) => Current.With(pass);
+
+    /// <inheritdoc cref="Current.With{T}(Pass{T}, T)"/>
+    IDisposable With<T>(Pass<T> pass, T? value) => Current.With(pass, value);
 
     /// <inheritdoc cref="Current.Step"/>
     IDisposable Step(string name);

@@ -16,6 +16,18 @@ internal sealed class ActorValue(Type type, Func<Expression, Expression> body) :
 
     public object? Get(IActor? actor) => (_getter ??= Compile())(actor);
 
+    /// <summary>Whether it differs from one item of a <see cref="Condition.SomeListed"/> to the next.</summary>
+    public bool Reads(ParameterExpression item) => For(Parameter(typeof(IActor))).Nodes().Contains(item);
+
+    /// <summary>The way to compute it for one such item.</summary>
+    public Func<IActor?, object?, object?> CompileFor(ParameterExpression item)
+    {
+        ParameterExpression actor = Parameter(typeof(IActor));
+        ParameterExpression boxed = Parameter(typeof(object));
+        Expression value = Block([item], Assign(item, Convert(boxed, item.Type)), Convert(For(actor), typeof(object)));
+        return Lambda<Func<IActor?, object?, object?>>(value, actor, boxed).Compile();
+    }
+
     protected override Expression VisitChildren(ExpressionVisitor visitor) => this;
 
     private Func<IActor?, object?> Compile()

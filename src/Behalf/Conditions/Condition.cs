@@ -26,8 +26,13 @@ internal abstract record Condition
     public sealed record RowTest(Expression Test) : Condition;
 
     /// <summary>Holds when the parent exists and its own rules allow the access.</summary>
-    public sealed record Follows(MemberExpression Parent, Access Access) : Condition;
+    /// <param name="Parent">The navigation, or null where the rule names only the parent's type.</param>
+    /// <param name="Access">What the parent must allow.</param>
+    public sealed record Follows(MemberExpression? Parent, Access Access) : Condition;
 
-    /// <summary>Holds when some item of a collection of the row's meets a condition.</summary>
+    /// <summary>Holds when some item of a collection of the row's, or of a table, meets a condition.</summary>
     public sealed record Some(Expression Source, ParameterExpression Item, Condition Where) : Condition;
+
+    /// <summary>Holds when some item of a list that the app computes meets a condition, whose values read it.</summary>
+    public sealed record SomeListed(ActorValue List, ParameterExpression Item, Condition Where) : Condition;
 }

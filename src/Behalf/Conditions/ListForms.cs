@@ -32,7 +32,7 @@ internal static class ListForms
 
     /// <summary>
     /// <c>me.Seats.Any(s => s.Leads &amp;&amp; s.TeamId == row.TeamId)</c> as a Contains on a list that the app
-    /// computes. Null unless exactly one equality joins the list to the row.
+    /// computes. Null unless exactly one equality joins the list to the row, in each alternative of the test.
     /// </summary>
     public static Expression? AnyAsContains(MethodCallExpression call, RuleReads reads)
     {
@@ -42,6 +42,11 @@ internal static class ListForms
         }
 
         ILookup<bool, Expression> byReadsRow = Conjuncts(test.Body).ToLookup(reads.Row);
+        if (byReadsRow[true].ToArray() is [BinaryExpression { NodeType: ExpressionType.OrElse } either])
+        {
+            return EachAlternative(list, test.Parameters[0], [.. byReadsRow[false]], either, reads);
+        }
+
         if (byReadsRow[true].ToArray() is not [BinaryExpression { NodeType: ExpressionType.Equal } join])
         {
             return null;
@@ -71,6 +76,24 @@ internal static class ListForms
         && call.IsLinq(method)
             ? (items, lambda)
             : null;
+
+    /// <summary><c>Any(a || b)</c> as <c>Any(a) || Any(b)</c>, if neither needs more than a Contains.</summary>
+    private static BinaryExpression? EachAlternative(
+        Expression list, ParameterExpression item, Expression[] filters, BinaryExpression either, RuleReads reads)
+    {
+        Expression? Search(Expression[] tests)
+        {
+            MethodCallExpression any = Any(list, item, tests.Aggregate(AndAlso));
+            return reads.Row(any) ? AnyAsContains(any, reads) : any;
+        }
+
+        // C# reaches the second only where the first fails, as in g.Row == null || g.Row.Id == r.Id.
+        Expression[] firstFails = reads.Row(either.Left) ? [] : [Not(either.Left)];
+        return Search([.. filters, either.Left]) is { } first
+            && Search([.. filters, .. firstFails, either.Right]) is { } second
+                ? OrElse(first, second)
+                : null;
+    }
 
     // An enum or a nullable is compared through a conversion. The list takes the column's own type instead.
     private static (Expression OfRow, Expression OfItem) InTypeOfColumn(Expression ofRow, Expression ofItem)

@@ -125,6 +125,7 @@ internal class MemoryCheck
         Condition.Follows follows => Follow(follows, unknown),
         Condition.Some some when Bind(some.Source) is { } source =>
             AnyItem(NullSafe.Lift(source, Actor), some.Item, Build(some.Where, unknown)),
+        Condition.SomeListed listed => AnyItem(listed.List.For(Actor), listed.Item, Build(listed.Where, unknown)),
         _ => Assume(unknown),
     };
 }

@@ -17,6 +17,7 @@ internal sealed class PlainForms(RuleReads reads)
         MethodCallExpression { Method.Name: "Equals" } call => EqualsAsOperator(call) ?? node,
         MethodCallExpression { Method.Name: "StartsWith" or "EndsWith" } call => LetterAsText(call) ?? node,
         MethodCallExpression call when call.IsLinq("Any") || call.IsLinq("All") => WithoutWhere(call) ?? node,
+        BinaryExpression pair when PassReads.NullTestAsIsHeld(pair) is { } isHeld => isHeld,
         BinaryExpression pair when pair.Left.Type == typeof(bool) && reads.Row(pair) => ComparedTests(pair) ?? node,
         MemberExpression { Member.Name: "HasValue" } member when reads.Row(member) => HasValueAsTest(member) ?? node,
         _ => node,

@@ -89,7 +89,7 @@ internal sealed class RowTestParser(Rule rule, RuleReads reads, ActorValues valu
         }
 
         ActorValue value = values.Of(part);
-        if (reads.Actor(part) && IsOperand(part))
+        if (reads.MayBeMissing(part) && IsOperand(part))
         {
             _actorOperands.Add(value);
         }
@@ -106,7 +106,7 @@ internal sealed class RowTestParser(Rule rule, RuleReads reads, ActorValues valu
 
         // Deeper down, nothing settles what a null member of the actor or an anonymous visitor means.
         bool isInnerTest = part != test && part is BinaryExpression && part.Type == typeof(bool);
-        if ((isInnerTest || part is LambdaExpression) && reads.Actor(part))
+        if ((isInnerTest || part is LambdaExpression) && reads.MayBeMissing(part))
         {
             throw Unsupported(rule, part, UseLogic);
         }

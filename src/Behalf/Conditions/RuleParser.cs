@@ -11,7 +11,7 @@ namespace Behalf.Conditions;
 /// This class takes the logic apart, and <see cref="RowTestParser"/> takes each single test.
 /// Throughout, <c>against</c> is the outcome of the test at hand that goes against the actor.
 /// </remarks>
-internal sealed class RuleParser(Rule rule, RuleReads reads, ActorValues values)
+internal sealed class RuleParser(Rule rule, RuleReads reads, ActorValues values, bool isInList = false)
 {
     private const string EfNamespace = "Microsoft.EntityFrameworkCore";
 
@@ -22,10 +22,11 @@ internal sealed class RuleParser(Rule rule, RuleReads reads, ActorValues values)
     /// <summary>A rule is parsed once, however many types it applies to.</summary>
     public static Condition ConditionOf(Rule rule) => Parsed.GetOrAdd(rule, Parse);
 
-    /// <summary>Whether this is one of EF Core's functions or a marked DbFunction, which have no body to run.</summary>
+    /// <summary>Whether this is a table, one of EF Core's functions or a DbFunction, with no body to run.</summary>
     public static bool IsDatabaseOnly(Expression node) => node switch
     {
         MemberExpression member => member.Member.DeclaringType?.Namespace == EfNamespace,
+        _ when RuleForms.TableReadBy(node) is not null => true,
         MethodCallExpression call => call.Method.DeclaringType?.Namespace == EfNamespace || IsDbFunction(call.Method),
         _ => false,
     };
@@ -41,7 +42,9 @@ internal sealed class RuleParser(Rule rule, RuleReads reads, ActorValues values)
         var reads = new RuleReads(rule, body);
         var parser = new RuleParser(rule, reads, new ActorValues(reads, guards: []));
         Condition test = parser.Parse(body, against: rule.Kind == RuleKind.Deny);
-        return rule.Kind == RuleKind.Allow ? new Condition.Both(SignedIn, test) : test;
+        bool needsUser = rule is { Kind: RuleKind.Allow or RuleKind.AllowUpdateOf or RuleKind.MayNameHiddenRow }
+            && rule.Me is not null;
+        return needsUser ? new Condition.Both(SignedIn, test) : test;
     }
 
     private static bool IsDbFunction(MethodInfo method) => method.CustomAttributes
@@ -49,12 +52,17 @@ internal sealed class RuleParser(Rule rule, RuleReads reads, ActorValues values)
 
     private static Condition.Follows ParseFollow(Rule rule)
     {
+        if (RuleForms.ParentTypeOf(rule) is not null)
+        {
+            return new(Parent: null, rule.ParentAccess!);
+        }
+
         if (rule.Test.Body is not MemberExpression { Expression: ParameterExpression } parent)
         {
             throw new PolicyException([$"{rule}: name one navigation to the parent, such as line => line.Invoice."]);
         }
 
-        return new(parent, rule.Governs(Access.Read) ? Access.Read : Access.Update);
+        return new(parent, rule.ParentAccess!);
     }
 
     private Condition Parse(Expression node, bool against)
@@ -71,8 +79,8 @@ internal sealed class RuleParser(Rule rule, RuleReads reads, ActorValues values)
             case UnaryExpression { NodeType: ExpressionType.Not, Method: null } negation:
                 return new Condition.Not(Parse(negation.Operand, !against));
 
-            case var _ when !reads.Row(node):
-                return AgainstVisitors(node, against, new Condition.Gate(values.TrueOrNull(node)));
+            case var _ when !reads.Row(node) && !PassReads.AreTakenApartIn(node):
+                return ParseTest(node, against);
 
             case BinaryExpression { NodeType: ExpressionType.NotEqual } differs:
                 return new Condition.Not(Parse(differs.AsEquality(), !against));
@@ -88,22 +96,37 @@ internal sealed class RuleParser(Rule rule, RuleReads reads, ActorValues values)
                 return Parse(new PlainForms(reads).Of(any), against);
 
             default:
-                return AgainstVisitors(node, against, new RowTestParser(rule, reads, values, node).Parse());
+                return ParseTest(node, against);
         }
     }
 
-    private RuleParser After(Expression earlier, bool outcome) => new(rule, reads, values.After(earlier, outcome));
+    private Condition ParseTest(Expression node, bool against) => WherePresent(node, against, present =>
+        reads.Row(node)
+            ? new RowTestParser(rule, reads, present, node).Parse()
+            : new Condition.Gate(present.TrueOrNull(node)));
 
-    /// <summary>A test that reads the actor goes against an anonymous visitor.</summary>
-    private Condition AgainstVisitors(Expression node, bool against, Condition test)
+    /// <summary>
+    /// A test that reads the actor goes against a visitor. One that reads the value of a pass goes against whoever does
+    /// not hold it, except that a search for the value simply finds nothing.
+    /// </summary>
+    private Condition WherePresent(Expression node, bool against, Func<ActorValues, Condition> parse)
     {
-        if (!reads.Actor(node))
+        Expression[] passes = [.. PassReads.NeededBy(node)];
+        Condition test = parse(passes.Aggregate(values, (known, pass) => known.After(PassReads.IsHeld(pass), true)));
+        foreach (Expression pass in passes)
         {
-            return test;
+            var isHeld = new Condition.Gate(values.TrueOrNull(PassReads.IsHeld(pass)));
+            test = Provided(isHeld, test, otherwise: against && !PassReads.IsMatchedBy(node, pass));
         }
 
-        return against ? new Condition.Either(new Condition.Not(SignedIn), test) : new Condition.Both(SignedIn, test);
+        return reads.Actor(node) ? Provided(SignedIn, test, otherwise: against) : test;
     }
+
+    private static Condition Provided(Condition premise, Condition test, bool otherwise) =>
+        otherwise ? new Condition.Either(new Condition.Not(premise), test) : new Condition.Both(premise, test);
+
+    private RuleParser After(Expression earlier, bool outcome) =>
+        new(rule, reads, values.After(earlier, outcome), isInList);
 
     private Condition ParseQuantifier(MethodCallExpression call, bool against)
     {
@@ -113,25 +136,40 @@ internal sealed class RuleParser(Rule rule, RuleReads reads, ActorValues values)
         }
 
         Expression items = call.Arguments[0];
-        bool isCollectionOfRow = FieldPath.Of(items) is not null && reads.Row(items);
-        if (!isCollectionOfRow || call.Arguments is [_, not LambdaExpression])
+        bool isListed = !reads.Row(items);
+        bool isStored = FieldPath.Of(items) is not null || RuleForms.TableReadBy(items) is not null;
+        if (!(isListed ? !isInList : isStored) || call.Arguments is [_, not LambdaExpression])
         {
             throw RowTestParser.Unsupported(
                 rule,
                 call,
-                "Call Any and All directly on a collection of the row. "
-                + "For a list of the actor's, use Contains, or Any with one equality.");
+                "Call Any and All directly on a collection of the row, on Rows<T>(), or on a list of the actor's. "
+                + "Flatten a list of lists with SelectMany.");
         }
 
         var test = call.Arguments.ElementAtOrDefault(1) as LambdaExpression;
         ParameterExpression item = test?.Parameters[0] ?? Parameter(call.Method.GetGenericArguments()[0]);
-        reads.AddItem(item);
-        Condition ofItem = Parse(test?.Body ?? Constant(true), against);
-        if (call.IsLinq("Any"))
+        if (isListed)
         {
-            return new Condition.Some(items, item, ofItem);
+            return ParseListed(call, item, test!.Body, against);
         }
 
-        return new Condition.Not(new Condition.Some(items, item, new Condition.Not(ofItem)));
+        reads.AddItem(item);
+        Condition ofItem = Parse(test?.Body ?? Constant(true), against);
+        return Quantify(call, ofItem, where => new Condition.Some(items, item, where));
     }
+
+    private Condition ParseListed(MethodCallExpression call, ParameterExpression item, Expression body, bool against)
+    {
+        Expression list = call.Arguments[0];
+        reads.AddListed(item, list);
+        return WherePresent(list, against, present =>
+        {
+            Condition ofItem = new RuleParser(rule, reads, present, isInList: true).Parse(body, against);
+            return Quantify(call, ofItem, where => new Condition.SomeListed(present.Of(list), item, where));
+        });
+    }
+
+    private static Condition Quantify(MethodCallExpression call, Condition ofItem, Func<Condition, Condition> some) =>
+        call.IsLinq("Any") ? some(ofItem) : new Condition.Not(some(new Condition.Not(ofItem)));
 }

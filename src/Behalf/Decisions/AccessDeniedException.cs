@@ -3,11 +3,17 @@ namespace Behalf;
 /// <summary>The policies refused an access. It holds no value of the row.</summary>
 public sealed class AccessDeniedException : Exception
 {
+    private readonly string? _reason;
+
     internal AccessDeniedException(
         Type rowType, Access access, string? field, Rule? rule, bool isHidden, string? cause = null)
         : base($"Cannot {access} {Subject(rowType, field)}: {cause ?? Cause(rule, isHidden)}")
     {
-        (RowType, Access, Field, Rule, IsHidden) = (rowType, access, field, rule, isHidden);
+        (RowType, Access, Field, IsHidden) = (rowType, access, field, isHidden);
+
+        // A grant refuses nothing, and only lends its reason.
+        Rule = rule is { Grants: true } ? null : rule;
+        _reason = rule?.Reason;
     }
 
     /// <summary>The type of the row.</summary>
@@ -23,7 +29,7 @@ public sealed class AccessDeniedException : Exception
     public Rule? Rule { get; }
 
     /// <summary>The rule's <c>Because</c> text, which is fit to show to users.</summary>
-    public string? Reason => IsHidden ? null : Rule?.Reason;
+    public string? Reason => IsHidden ? null : _reason;
 
     /// <summary>Whether the row is missing or unreadable. The actor must not learn which.</summary>
     public bool IsHidden { get; }
@@ -36,15 +42,16 @@ public sealed class AccessDeniedException : Exception
     /// </summary>
     internal Decision? Decision { get; init; }
 
-    private static string Subject(Type type, string? field) => field is null ? type.Name : $"{type.Name}.{field}";
-
-    private static string Cause(Rule? rule, bool isHidden)
+    /// <summary>What the message says after naming the access.</summary>
+    internal static string Cause(Rule? rule, bool isHidden)
     {
-        if (rule is not null)
+        if (rule is { Grants: false })
         {
             return $"refused by {rule}. {rule.Reason}".TrimEnd();
         }
 
-        return isHidden ? "the row is missing or hidden." : "no rule allows it.";
+        return isHidden ? "the row is missing or hidden." : $"no rule allows it. {rule?.Reason}".TrimEnd();
     }
+
+    private static string Subject(Type type, string? field) => field is null ? type.Name : $"{type.Name}.{field}";
 }

@@ -26,10 +26,13 @@ public interface IPolicies
     bool CanReadField<TRow>(TRow row, Expression<Func<TRow, object?>> field)
         where TRow : class => CanReadField(row, FieldPath.Of(field));
 
-    /// <summary>Whether the field's <c>WritableIf</c> rules hold.</summary>
+    /// <summary>
+    /// Whether the field's <c>WritableIf</c> rules hold. On a type with <c>AllowUpdateOf</c>, an update of that field
+    /// must be allowed too.
+    /// </summary>
     bool CanWriteField(object row, string field);
 
-    /// <summary>Whether the field's <c>WritableIf</c> rules hold.</summary>
+    /// <inheritdoc cref="CanWriteField(object, string)"/>
     bool CanWriteField<TRow>(TRow row, Expression<Func<TRow, object?>> field)
         where TRow : class => CanWriteField(row, FieldPath.Of(field));
 }

@@ -33,9 +33,21 @@ internal sealed class InMemoryPolicies(PolicySet policies, ActorTelemetry teleme
         }
     }
 
-    public bool CanReadField(object row, string field) => JudgeField(RuleKind.ReadableIf, row, field);
+    public bool CanReadField(object row, string field)
+    {
+        TypeRules? type = RulesFor(row, out IActor? actor);
+        string path = AsDeclared(row.GetType(), field);
+        return type is null
+            || Settled(
+                type.Rules.JudgeField(RuleKind.ReadableIf, path, rule => rule.HoldsOn(row, actor)).Allowed, type);
+    }
 
-    public bool CanWriteField(object row, string field) => JudgeField(RuleKind.WritableIf, row, field);
+    public bool CanWriteField(object row, string field)
+    {
+        TypeRules? type = RulesFor(row, out IActor? actor);
+        string path = AsDeclared(row.GetType(), field);
+        return type is null || Settled(type.Rules.JudgeWriteOf(path, rule => rule.HoldsOn(row, actor)).Allowed, type);
+    }
 
     private static bool Settled(bool? allowed, TypeRules type) => allowed ?? throw Unsettled(type);
 
@@ -44,21 +56,25 @@ internal sealed class InMemoryPolicies(PolicySet policies, ActorTelemetry teleme
             + "or on how the database reads a value. Use db.CanAsync.");
 
     /// <summary>A misspelt name matches no rule, and would otherwise count as allowed.</summary>
-    private static void RefuseUnknown(Type owner, string field)
+    private static string AsDeclared(Type owner, string field)
     {
+        List<string> path = [];
         foreach (string name in field.Split('.'))
         {
             PropertyInfo[] properties = owner.GetProperties();
-            PropertyInfo? named =
-                Array.Find(properties, property => property.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+            PropertyInfo? named = Array.Find(properties, property => property.Name == name)
+                ?? Array.Find(properties, property => property.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
             if (named is null)
             {
                 string suggestion = Suggestion.For(name, properties.Select(property => property.Name));
                 throw new ArgumentException($"{owner.Name} has no property '{name}'.{suggestion}", nameof(field));
             }
 
+            path.Add(named.Name);
             owner = named.PropertyType;
         }
+
+        return string.Join('.', path);
     }
 
     private AccessDeniedException Refusal(Access access, object row)
@@ -66,14 +82,6 @@ internal sealed class InMemoryPolicies(PolicySet policies, ActorTelemetry teleme
         TypeRules type = RulesFor(row, out IActor? actor)!;
         Verdict verdict = type.Rules.Judge(access, rule => rule.HoldsOn(row, actor, creating: access == Access.Create));
         return new(type.Type, access, null, verdict.Rule, verdict.Unreadable) { Decision = Explain(access, row) };
-    }
-
-    private bool JudgeField(RuleKind kind, object row, string field)
-    {
-        TypeRules? type = RulesFor(row, out IActor? actor);
-        RefuseUnknown(row.GetType(), field);
-        return type is null
-            || Settled(type.Rules.JudgeField(kind, field, rule => rule.HoldsOn(row, actor)).Allowed, type);
     }
 
     /// <summary>The rules to judge by, or null where none bind: as system, or for an unprotected type.</summary>

@@ -36,6 +36,8 @@ internal sealed class ActorTags(ActorSnapshot actor) : IEnumerable<KeyValuePair<
         Tag("behalf.user", actor.Actor?.Key.User),
         Tag("behalf.profile", actor.Actor?.Key.Profile),
         Tag("behalf.tenant", actor.Actor?.Key.Tenant),
+        Tag("behalf.impersonator", (actor.Actor?.Key ?? actor.Origin)?.Impersonator),
         Tag("behalf.system_reason", actor.SystemReason),
+        Tag("behalf.origin", actor.Origin?.User),
     ];
 }

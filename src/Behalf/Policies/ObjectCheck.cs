@@ -48,7 +48,7 @@ internal sealed class ObjectCheck(TypeRules type, PolicySet host, bool stamped) 
 
     protected override Expression Follow(Condition.Follows follows, bool unknown)
     {
-        if (Bind(follows.Parent) is not { } parent)
+        if (follows.Parent is null || Bind(follows.Parent) is not { } parent)
         {
             return Assume(unknown);
         }

@@ -46,6 +46,8 @@ internal sealed class PolicyIdentity
                 rule.Line,
                 rule.Reason,
                 rule.LooksAtStoredRow,
+                rule.IsPartOf,
+                string.Join(' ', rule.Fields),
                 .. rule.Test.Nodes().SelectMany(FactsOf),
             ]),
     ];

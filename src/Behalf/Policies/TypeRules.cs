@@ -16,7 +16,10 @@ internal sealed class TypeRules
         _relations = host.Relations;
         Type = type;
         Policies = policies;
-        Rules = new([.. host.RulesOf(policies).Select(rule => new ObjectRule(rule, this))]);
+        ILookup<bool, Rule> byNeedsTwoRows =
+            host.RulesOf(policies).ToLookup(rule => rule.Kind == RuleKind.RequireOfChange);
+        Rules = new([.. byNeedsTwoRows[false].Select(rule => new ObjectRule(rule, this))]);
+        ChangeRules = [.. byNeedsTwoRows[true]];
         Stamps = [.. policies.SelectMany(policy => policy.Stamps)];
     }
 
@@ -25,6 +28,9 @@ internal sealed class TypeRules
     public Declarations[] Policies { get; }
 
     public RuleSet<ObjectRule> Rules { get; }
+
+    /// <summary>The RequireOfChange rules, which only a save can judge.</summary>
+    public Rule[] ChangeRules { get; }
 
     public Stamp[] Stamps { get; }
 

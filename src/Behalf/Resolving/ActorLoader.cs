@@ -55,15 +55,20 @@ internal abstract class ActorLoader(bool hasProfiles)
         {
             case null:
                 return nobody;
-            case nameof(ActorState.Actor):
+            case nameof(ActorState.Actor) or ActorStamp.Impersonated:
                 IActor? actor = await ReloadAsync(stamp.Key!, origin, cancellationToken).ConfigureAwait(false);
                 return actor is null ? null : nobody.As(actor);
             case nameof(ActorState.System):
-                return nobody.AsSystem(stamp.Reason!);
+                return nobody.AsSystem(stamp.Reason!, stamp.Origin);
             default:
                 return nobody.AsAnonymous();
         }
     }
+
+    /// <summary>A resolver that knows nothing of impersonators drops them, and so has not allowed this one.</summary>
+    protected static bool KeepsImpersonation(ActorKey asked, ActorKey answered) =>
+        asked.Impersonator == answered.Impersonator
+        && (asked.Impersonator is null || !NamesOtherPlace(asked, answered));
 
     private static bool NamesOtherPlace(ActorKey asked, ActorKey answered) =>
         Differ(asked.Profile, answered.Profile) || Differ(asked.Tenant, answered.Tenant);
@@ -79,7 +84,7 @@ internal sealed class ActorLoader<TActor>(IServiceScopeFactory scopes, ProfilesI
     public override async ValueTask<IActor?> LoadAsync(ActorKey key, CancellationToken cancellationToken)
     {
         // A scope of its own keeps what the resolver loads as system out of the caller's DbContext.
-        using IDisposable system = Current.Capture().AsSystem("resolving the actor").Enter();
+        using IDisposable system = Current.Capture().AsSystem("resolving the actor", origin: key).Enter();
         AsyncServiceScope scope = scopes.CreateAsyncScope();
         await using (scope.ConfigureAwait(false))
         {
@@ -94,7 +99,7 @@ internal sealed class ActorLoader<TActor>(IServiceScopeFactory scopes, ProfilesI
                     $"{resolver.GetType().Name} returned an actor whose key names no user. Set ActorKey.User.");
             }
 
-            return actor;
+            return actor is not null && KeepsImpersonation(key, actor.Key) ? actor : null;
         }
     }
 }

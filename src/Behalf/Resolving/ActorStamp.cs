@@ -9,18 +9,31 @@ namespace Behalf.Resolving;
 internal sealed record ActorStamp(
     int Version, string State, ActorKey? Key, string? Reason, IReadOnlyList<string?>? Trail)
 {
-    private const int CurrentVersion = 1;
+    /// <summary>
+    /// The state of an actor who has an impersonator. A reader of version 1 would overlook the impersonator, and this
+    /// makes it refuse the stamp instead.
+    /// </summary>
+    public const string Impersonated = "Impersonated";
+
+    /// <summary>For system, the actor in whose work the stamp was made.</summary>
+    public ActorKey? Origin { get; init; }
 
     /// <summary>The stamp of a snapshot. Nobody has none.</summary>
-    public static ActorStamp? Of(ActorSnapshot actor) =>
-        actor.State == ActorState.Nobody
-            ? null
-            : new(CurrentVersion, actor.State.ToString(), actor.Actor?.Key, actor.SystemReason, actor.Trail);
+    public static ActorStamp? Of(ActorSnapshot actor) => actor.State switch
+    {
+        ActorState.Nobody => null,
+        ActorState.Actor => OfActor(actor.Actor!.Key) with { Trail = actor.Trail },
+        ActorState.System => OfSystem(actor.SystemReason!, actor.Origin) with { Trail = actor.Trail },
+        _ => new(Version: 1, nameof(ActorState.Anonymous), null, null, actor.Trail),
+    };
 
-    public static ActorStamp OfActor(ActorKey key) => new(CurrentVersion, nameof(ActorState.Actor), key, null, null);
+    /// <summary>A stamp has the lowest version that can hold it.</summary>
+    public static ActorStamp OfActor(ActorKey key) => key.Impersonator is null
+        ? new(Version: 1, nameof(ActorState.Actor), key, null, null)
+        : new(Version: 2, Impersonated, key, null, null);
 
-    public static ActorStamp OfSystem(string reason) =>
-        new(CurrentVersion, nameof(ActorState.System), null, reason, null);
+    public static ActorStamp OfSystem(string reason, ActorKey? origin = null) =>
+        new(Version: origin is null ? 1 : 2, nameof(ActorState.System), null, reason, null) { Origin = origin };
 
     /// <exception cref="UnresolvedActorException">The text is not a stamp.</exception>
     public static ActorStamp Parse(string json)
@@ -42,7 +55,9 @@ internal sealed record ActorStamp(
     public ActorStamp Checked() => this switch
     {
         { State: nameof(ActorState.Actor), Key.User.Length: > 0 } => this,
-        { State: nameof(ActorState.System), Key: null } when !string.IsNullOrWhiteSpace(Reason) => this,
+        { State: Impersonated, Key: { User.Length: > 0, Impersonator: not null } } => this,
+        { State: nameof(ActorState.System), Key: null, Origin: null or { User.Length: > 0 } }
+            when !string.IsNullOrWhiteSpace(Reason) => this,
         { State: nameof(ActorState.Anonymous), Key: null } => this,
         _ => throw UnresolvedActorException.Unreadable(),
     };

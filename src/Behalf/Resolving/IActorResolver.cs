@@ -6,6 +6,8 @@ public interface IActorResolver<TActor>
 {
     /// <summary>
     /// Builds the actor, or returns <see langword="null"/> if the user is gone or not entitled to the profile.
+    /// Where the key has an <see cref="ActorKey.Impersonator"/>, check that they may act as this user, and keep them in
+    /// the actor's key.
     /// </summary>
     ValueTask<TActor?> ResolveAsync(ActorKey key, CancellationToken ct);
 }

@@ -15,7 +15,7 @@ public sealed class UnresolvedActorException : Exception
 
     internal static UnresolvedActorException Gone(ActorKey key) => new(
         $"The actor {PlainText.Line(key.User)}{Part("profile", key.Profile)}{Part("tenant", key.Tenant)} "
-        + "no longer resolves, or the resolver answered with another profile or tenant. "
+        + "no longer resolves, or the resolver answered with another profile, tenant or impersonator. "
         + "Restore the user and queue the work again, or delete it.",
         key);
 

@@ -30,6 +30,25 @@ internal sealed class Declarations(Type rowType)
         Rules.Add(rule);
         return rule;
     }
+
+    /// <summary>Adds one rule for each thing that the parent must allow.</summary>
+    public void Follow(LambdaExpression parent, Access access, bool isPartOf, string file, int line)
+    {
+        ArgumentNullException.ThrowIfNull(access);
+        static Access NeededOfParent(Access part) =>
+            part == Access.Create || part == Access.Delete ? Access.Update : part;
+
+        IEnumerable<Access> readFirst = access.Parts.OrderBy(part => part != Access.Read);
+        foreach (IGrouping<Access, Access> parts in readFirst.GroupBy(NeededOfParent))
+        {
+            Access granted = parts.Aggregate((some, more) => some | more);
+            Add(new(RuleKind.Follow, granted, field: null, parent, file, line)
+            {
+                ParentAccess = parts.Key,
+                IsPartOf = isPartOf,
+            });
+        }
+    }
 }
 
 /// <summary>

@@ -22,11 +22,25 @@ internal static class FieldPath
         _ => null,
     };
 
+    /// <summary>The one path that a selector names, or each in <c>new { d.A, d.B }</c>.</summary>
+    public static IEnumerable<string> AllOf(LambdaExpression selector)
+    {
+        ArgumentNullException.ThrowIfNull(selector);
+        return selector.Body is NewExpression { Members: not null, Arguments.Count: > 0 } several
+            ? several.Arguments.Select(field => Of(Expression.Lambda(field, selector.Parameters)))
+            : [Of(selector)];
+    }
+
     /// <summary>Whether the paths are the same, or one lies inside the other.</summary>
     public static bool Overlap(string one, string other) => one.Length < other.Length
         ? Overlap(other, one)
         : one.StartsWith(other, StringComparison.OrdinalIgnoreCase)
             && (one.Length == other.Length || one[other.Length] == '.');
+
+    /// <summary>Whether the inner path is the outer one or lies inside it. For a grant, letter case counts.</summary>
+    public static bool Contains(string outer, string inner) =>
+        inner.StartsWith(outer, StringComparison.Ordinal)
+        && (inner.Length == outer.Length || inner[outer.Length] == '.');
 
     private static string? Below(Expression? owner, string name)
     {

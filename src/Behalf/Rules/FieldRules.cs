@@ -33,4 +33,24 @@ public sealed class FieldRules<TActor, TRow>
         _declared.Add(new(RuleKind.WritableIf, null, _field, test, file, line));
         return this;
     }
+
+    /// <summary>
+    /// Lets this foreign key name a row that the actor cannot read, for signed-in actors where the test holds on the
+    /// row as it will be. Those actors can then tell which keys exist.
+    /// </summary>
+    public FieldRules<TActor, TRow> MayNameHiddenRowIf(
+        Expression<Func<TActor, TRow, bool>> test, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
+    {
+        _declared.Add(new(RuleKind.MayNameHiddenRow, null, _field, test, file, line));
+        return this;
+    }
+
+    /// <summary>Lets this foreign key name a row that the actor cannot read, for anyone, visitors too.</summary>
+    public FieldRules<TActor, TRow> MayNameHiddenRow(
+        [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
+    {
+        Expression<Func<TRow, bool>> always = row => true;
+        _declared.Add(new(RuleKind.MayNameHiddenRow, null, _field, always, file, line));
+        return this;
+    }
 }

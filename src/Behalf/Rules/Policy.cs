@@ -17,6 +17,16 @@ public abstract class Policy<TActor, TRow> : IPolicy<TActor>
 
     Declarations IPolicy<TActor>.Declared => _declared;
 
+    /// <summary>
+    /// Inside a test, stands for every stored row of a table, whatever that table's own policy says. A row that the
+    /// same save adds or changes counts as it was before.
+    /// </summary>
+    [ReadsTable]
+    protected static IEnumerable<TOther> Rows<TOther>()
+        where TOther : class =>
+        throw new InvalidOperationException(
+            $"Rows<{typeof(TOther).Name}>() becomes SQL, and cannot be run. Write it inside a rule's own test.");
+
     /// <summary>A test that must hold for every access.</summary>
     protected Rule Require(
         Expression<Func<TActor, TRow, bool>> test,
@@ -49,15 +59,86 @@ public abstract class Policy<TActor, TRow> : IPolicy<TActor>
         Declare(RuleKind.Deny, access, test, file, line);
 
     /// <summary>
-    /// Allows reading where the parent is readable, and creating, changing and deleting where the parent is updatable.
+    /// Grants signed-in actors an update that changes only these fields, where the test holds. The row does not become
+    /// updatable for anything else.
+    /// </summary>
+    /// <param name="fields">One field, or several as <c>p => new { p.A, p.B }</c>.</param>
+    /// <param name="test">Where the grant holds.</param>
+    /// <param name="file">Filled in by the compiler.</param>
+    /// <param name="line">Filled in by the compiler.</param>
+    protected Rule AllowUpdateOf(
+        Expression<Func<TRow, object?>> fields,
+        Expression<Func<TActor, TRow, bool>> test,
+        [CallerFilePath] string file = "",
+        [CallerLineNumber] int line = 0)
+    {
+        var rule = new Rule(RuleKind.AllowUpdateOf, access: null, field: null, test, file, line);
+        rule.Fields.AddRange(FieldPath.AllOf(fields));
+        return _declared.Add(rule);
+    }
+
+    /// <summary>
+    /// A test that every update must pass. It is given the actor, the row as it is stored, and the row as it will be,
+    /// and may read only their own values.
+    /// </summary>
+    protected Rule RequireOfChange(
+        Expression<Func<TActor, TRow, TRow, bool>> test,
+        [CallerFilePath] string file = "",
+        [CallerLineNumber] int line = 0) =>
+        _declared.Add(new(RuleKind.RequireOfChange, access: null, field: null, test, file, line));
+
+    /// <summary>
+    /// Declares a soft delete: an update that makes the test true is judged, and recorded, as a delete.
+    /// </summary>
+    protected SoftDeleteRules<TRow> DeletedWhen(
+        Expression<Func<TRow, bool>> test, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        new(_declared.Add(new(RuleKind.DeletedWhen, access: null, field: null, test, file, line)));
+
+#pragma warning disable RS0026 // The optional parameters are for the compiler to fill in.
+
+    /// <summary>
+    /// Grants reading where the parent is readable, and creating, changing and deleting where the parent is updatable.
     /// </summary>
     protected void Follow<TParent>(
         Expression<Func<TRow, TParent?>> parent, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
-        where TParent : class
-    {
-        _declared.Add(new(RuleKind.Follow, Access.Read, null, parent, file, line));
-        _declared.Add(new(RuleKind.Follow, Access.Create | Access.Update | Access.Delete, null, parent, file, line));
-    }
+        where TParent : class =>
+        _declared.Follow(parent, Access.All, isPartOf: false, file, line);
+
+    /// <summary>
+    /// Follows the parent for these accesses only. A named access is granted where the parent allows the same.
+    /// </summary>
+    protected void Follow<TParent>(
+        Expression<Func<TRow, TParent?>> parent,
+        Access access,
+        [CallerFilePath] string file = "",
+        [CallerLineNumber] int line = 0)
+        where TParent : class =>
+        _declared.Follow(parent, access, isPartOf: false, file, line);
+
+    /// <summary>Follows the row's one foreign key to this type, which needs no navigation.</summary>
+    /// <param name="access">The accesses to follow for. By default they are read, create, update and delete.</param>
+    /// <param name="file">Filled in by the compiler.</param>
+    /// <param name="line">Filled in by the compiler.</param>
+    protected void Follow<TParent>(
+        Access? access = null, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
+        where TParent : class =>
+        _declared.Follow(RuleForms.ParentByKey<TRow, TParent>(), access ?? Access.All, isPartOf: false, file, line);
+
+    /// <summary>
+    /// Follows the parent. The row may also be created in the save that creates its parent, and the parent's history
+    /// includes the row's.
+    /// </summary>
+    protected void PartOf<TParent>(
+        Expression<Func<TRow, TParent?>> parent, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
+        where TParent : class =>
+        _declared.Follow(parent, Access.All, isPartOf: true, file, line);
+
+    /// <summary>Makes the row a part of the row that its one foreign key to this type names.</summary>
+    protected void PartOf<TParent>([CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
+        where TParent : class =>
+        _declared.Follow(RuleForms.ParentByKey<TRow, TParent>(), Access.All, isPartOf: true, file, line);
+
+#pragma warning restore RS0026
 
     /// <summary>Begins the rules of one field.</summary>
     protected FieldRules<TActor, TRow> Field(Expression<Func<TRow, object?>> field) =>

@@ -27,7 +27,22 @@ public sealed class Rule
 
     internal string? Field { get; }
 
+    /// <summary>The fields that an AllowUpdateOf grants, or that a soft delete may change.</summary>
+    internal List<string> Fields { get; } = [];
+
+    /// <summary>For Follow, what the parent must allow.</summary>
+    internal Access? ParentAccess { get; init; }
+
+    /// <summary>Whether this Follow was declared by PartOf.</summary>
+    internal bool IsPartOf { get; init; }
+
     internal LambdaExpression Test { get; }
+
+    /// <summary>The test's parameter that stands for the actor, if it has one.</summary>
+    internal ParameterExpression? Me => Test.Parameters.Count > 1 ? Test.Parameters[0] : null;
+
+    /// <summary>The rule as its declaration begins, such as <c>Allow(read)</c>.</summary>
+    internal string Heading => $"{Method}({Access?.Name ?? Field ?? string.Join(", ", Fields)})";
 
     internal bool LooksAtStoredRow { get; private set; }
 
@@ -37,7 +52,16 @@ public sealed class Rule
     /// <summary>The parts of its field that an implied rule leaves to their own WritableIf.</summary>
     internal string[] ExemptParts { get; init; } = [];
 
-    internal bool Grants => Kind is RuleKind.Allow or RuleKind.AllowAnyone or RuleKind.Follow;
+    internal bool Grants =>
+        Kind is RuleKind.Allow or RuleKind.AllowAnyone or RuleKind.Follow or RuleKind.AllowUpdateOf;
+
+    private string Method => this switch
+    {
+        { IsPartOf: true } => "PartOf",
+        { IsImplied: true } => nameof(RuleKind.ReadableIf),
+        { Kind: RuleKind.MayNameHiddenRow, Me: not null } => "MayNameHiddenRowIf",
+        _ => Kind.ToString(),
+    };
 
     /// <summary>Makes an update judge this rule on the stored row only, not on the row as it will be.</summary>
     public Rule BeforeChange()
@@ -46,7 +70,9 @@ public sealed class Rule
         return this;
     }
 
-    /// <summary>Gives the text that users see when this rule refuses them.</summary>
+    /// <summary>
+    /// Gives the text that users see when this rule refuses them or, for a rule that allows, when none does.
+    /// </summary>
     public Rule Because(string reason)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(reason);
@@ -56,8 +82,10 @@ public sealed class Rule
 
     /// <inheritdoc/>
     public override string ToString() =>
-        $"{(IsImplied ? RuleKind.ReadableIf : Kind)}({Access?.Name ?? Field}) "
-        + $"at {File[(File.LastIndexOfAny(['/', '\\']) + 1)..]}:{Line}";
+        $"{Heading} at {File[(File.LastIndexOfAny(['/', '\\']) + 1)..]}:{Line}";
+
+    /// <summary>Whether a changed field is among <see cref="Fields"/>, or lies inside one of them.</summary>
+    internal bool Names(string changed) => Fields.Exists(field => FieldPath.Contains(field, changed));
 
     internal bool Governs(Access part) =>
         Kind == RuleKind.Require || (Access is not null && Array.IndexOf(Access.Parts, part) >= 0);

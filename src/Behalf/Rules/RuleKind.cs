@@ -9,4 +9,8 @@ internal enum RuleKind
     Deny,
     ReadableIf,
     WritableIf,
+    AllowUpdateOf,
+    RequireOfChange,
+    DeletedWhen,
+    MayNameHiddenRow,
 }

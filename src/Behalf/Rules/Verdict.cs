@@ -1,6 +1,7 @@
 namespace Behalf.Rules;
 
 /// <summary>An answer, null where only the database can tell, and the rule that refused, if one did.</summary>
+/// <remarks>Where no rule allows, the rule is the first grant that gives a reason.</remarks>
 internal readonly record struct Verdict(bool? Allowed, Rule? Rule, bool Unreadable = false)
 {
     public static Verdict Yes => new(true, Rule: null);

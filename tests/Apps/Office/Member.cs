@@ -10,6 +10,9 @@ public sealed record Member(ActorKey Key, int Id, bool IsBoss = false) : IActor
     public static readonly Member RivalWest = new(new("rival", "west"), 6);
     public static readonly Member RivalSouth = new(new("rival", "south"), 7);
 
+    /// <summary>Clerk A, with the boss at the keyboard.</summary>
+    public static readonly Member AByBoss = A with { Key = A.Key with { Impersonator = "boss" } };
+
     public T Does<T>(Func<T> work)
     {
         using IDisposable scope = Current.As(this);

@@ -40,7 +40,8 @@ public sealed class Staff
         Member[] profiles = [.. _members.Where(member => member.Key.User == key.User)];
         Member? found = profiles.FirstOrDefault(member => key.Profile is null || member.Key.Profile == key.Profile)
             ?? (FallsBackToDefaultProfile ? profiles.FirstOrDefault() : null);
-        return found is null ? null : found with { Key = found.Key with { Tenant = key.Tenant } };
+        bool mayAct = key.Impersonator is null || _members.Any(real => real.Key.User == key.Impersonator && real.IsBoss);
+        return found is null || !mayAct ? null : found with { Key = found.Key with { Tenant = key.Tenant, Impersonator = key.Impersonator } };
     }
 }
 

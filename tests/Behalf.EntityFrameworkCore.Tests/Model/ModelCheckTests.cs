@@ -58,7 +58,7 @@ public sealed class ModelCheckTests
         using ServiceProvider host = services.BuildServiceProvider();
         using var db = new ShopDb(Options().UseBehalf(host).Options);
         _ = db.Model;
-        Assert.Matches("Line.Order .* Use Follow", Assert.Single(host.GetFakeLogCollector().GetSnapshot(), log => log.Id.Name == "HiddenParent").Message);
+        Assert.Matches("Line.Order .* use Follow\\(…, Access.Read\\)", Assert.Single(host.GetFakeLogCollector().GetSnapshot(), log => log.Id.Name == "HiddenParent").Message);
     }
 
     private static DbContextOptionsBuilder<ShopDb> Options() => TestStore.InMemorySqlite<ShopDb>();

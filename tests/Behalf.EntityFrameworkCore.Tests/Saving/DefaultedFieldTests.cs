@@ -19,12 +19,12 @@ public sealed class DefaultedFieldTests : SketchTest
     public async Task A_guarded_field_that_a_value_generator_fills_counts_as_supplied()
     {
         Start(
-            m => m.Entity<Pass>().Property(x => x.Token).ValueGeneratedOnAdd().HasValueGenerator<Microsoft.EntityFrameworkCore.ValueGeneration.GuidValueGenerator>(),
-            b => b.With<Pass>(p => _ = (p.AllowAll(), p.Field(x => x.Token).WritableIf((me, x) => me.IsBoss))));
+            m => m.Entity<Voucher>().Property(x => x.Token).ValueGeneratedOnAdd().HasValueGenerator<Microsoft.EntityFrameworkCore.ValueGeneration.GuidValueGenerator>(),
+            b => b.With<Voucher>(p => _ = (p.AllowAll(), p.Field(x => x.Token).WritableIf((me, x) => me.IsBoss))));
 
         using IDisposable scope = Current.As(Member.A);
-        Assert.False(await Db.CanAsync(Access.Create, new Pass()));
-        Db.Add(new Pass());
+        Assert.False(await Db.CanAsync(Access.Create, new Voucher()));
+        Db.Add(new Voucher());
         Assert.Throws<AccessDeniedException>(() => Db.SaveChanges());
     }
 

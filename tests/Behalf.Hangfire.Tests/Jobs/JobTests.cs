@@ -28,6 +28,28 @@ public abstract class JobTests(bool onPostgres) : JobTest(onPostgres)
     }
 
     [Fact]
+    public async Task A_job_keeps_the_impersonator_for_as_long_as_the_resolver_allows_them()
+    {
+        await RunAsync(Member.AByBoss.Does(() => Jobs.Enqueue<Probe>(job => job.Note("helped"))));
+        Staff.Demote(Member.Boss);
+        await RunAsync(Member.AByBoss.Does(() => Jobs.Enqueue<Probe>(job => job.Note("demoted"))), "Failed");
+
+        Assert.Equal(("clerk-a by boss", false), (Probe.Seen["helped"], Probe.Seen.ContainsKey("demoted")));
+    }
+
+    [Fact]
+    public async Task A_job_of_system_keeps_its_origin()
+    {
+        await RunAsync(Member.A.Does(() =>
+        {
+            using IDisposable system = Current.AsSystem("tidying");
+            return Jobs.Enqueue<Probe>(job => job.NoteOrigin("origin"));
+        }));
+
+        Assert.Equal("system (tidying) for clerk-a", Probe.Seen["origin"]);
+    }
+
+    [Fact]
     public async Task A_scheduled_job_has_the_rights_of_the_time_when_it_runs()
     {
         string id = Member.Boss.Does(() => Jobs.Schedule<Probe>(job => job.Note("scheduled"), TimeSpan.FromMilliseconds(1)));

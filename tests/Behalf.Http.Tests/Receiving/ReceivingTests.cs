@@ -71,6 +71,22 @@ public sealed class ReceivingTests(ReceivingTests.Shared shared) : IClassFixture
     }
 
     [Fact]
+    public async Task A_version_2_token_carries_the_impersonator_whom_the_receiver_checks_again()
+    {
+        await using Billing billing = await Billing.StartAsync();
+        Assert.Equal("200 clerk-a by boss", await Member.AByBoss.DoesAsync(() => billing.Caller().AskAsync("/me")));
+        using var key = RSA.Create();
+        key.ImportFromPem(Fixture.Read("token-v2-public-key.pem"));
+        billing.TrustedKeys = [new RsaSecurityKey(key.ExportParameters(includePrivateParameters: false))];
+        using HttpClient client = billing.Site.Visitor();
+        (string, string) token = ("Authorization", $"Bearer {Fixture.Read("token-v2.jwt")}");
+
+        Assert.Equal("200 clerk-a by boss", await client.AskAsync("/me", token));
+        billing.Site.Staff.Demote(Member.Boss);
+        Assert.Equal("401", await client.AskAsync("/me", token));
+    }
+
+    [Fact]
     public async Task The_receiver_decides_the_rights()
     {
         await using Billing billing = await Billing.StartAsync();

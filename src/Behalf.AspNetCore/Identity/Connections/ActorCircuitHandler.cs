@@ -14,7 +14,7 @@ internal sealed class ActorCircuitHandler(LiveActor live, ActorLoader loader, Ac
 {
     private readonly ActorScope _scope = new();
     private Task? _resolved;
-    private (string? State, string? User, string? Tenant) _user;
+    private (string? State, ActorKey? Key) _user;
 
     /// <summary>Whom the connection that is calling into the circuit was opened as.</summary>
     public static AsyncLocal<ActorStamp?> Caller { get; } = new();
@@ -47,8 +47,8 @@ internal sealed class ActorCircuitHandler(LiveActor live, ActorLoader loader, Ac
 
     public void Dispose() => _scope.Revoke();
 
-    private static (string?, string?, string?) UserOf(ActorStamp? caller) =>
-        (caller?.State, caller?.Key?.User, caller?.Key?.Tenant);
+    private static (string?, ActorKey?) UserOf(ActorStamp? caller) =>
+        (caller?.State, caller?.Key is { } key ? key with { Profile = null } : null);
 
     private async Task ResolveAsync(ActorStamp? caller)
     {

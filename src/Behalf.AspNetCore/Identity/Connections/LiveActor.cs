@@ -69,7 +69,7 @@ internal sealed partial class LiveActor(
             IActor? actor = await loader.ReloadAsync(key, KeyOrigin.ThisApp, patience.Token)
                 .AsTask()
                 .WaitAsync(patience.Token);
-            return actor is null ? first.AsAnonymous() : first.As(actor);
+            return actor is null ? first.AsAnonymous() : first.Refreshed(actor);
         }
         catch (Exception error)
         {

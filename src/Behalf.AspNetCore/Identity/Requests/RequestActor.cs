@@ -1,4 +1,5 @@
 using Behalf.Actors;
+using Behalf.AspNetCore.Identity.Passes;
 using Microsoft.AspNetCore.Http;
 
 namespace Behalf.AspNetCore.Identity.Requests;
@@ -16,9 +17,12 @@ internal sealed class RequestActor(string step)
     public Trail Trail => Actor.Steps.Add(step);
 
     /// <summary>
-    /// The key that the claims name, before any choice of profile. A service token has none, because it cannot switch.
+    /// The user to act as, before any choice of profile. A service token has none, because it cannot switch.
     /// </summary>
     public ActorKey? User { get; set; }
+
+    /// <summary>Who is signed in. It differs from <see cref="User"/> while they impersonate another.</summary>
+    public ActorKey? RealUser { get; set; }
 
     /// <summary>The scope that the request runs in.</summary>
     public ActorScope? Scope { get; set; }
@@ -27,7 +31,8 @@ internal sealed class RequestActor(string step)
 
     public static RequestActor Begin(HttpContext context)
     {
-        var request = new RequestActor($"{context.Request.Method} {context.Request.PathBase}{context.Request.Path}");
+        var request = new RequestActor(
+            $"{context.Request.Method} {context.Request.PathBase}{EndpointPass.PathToShow(context)}");
         context.Items[typeof(RequestActor)] = request;
         return request;
     }

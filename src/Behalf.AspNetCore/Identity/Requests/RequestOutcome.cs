@@ -9,4 +9,7 @@ internal enum RequestOutcome
 
     /// <summary>The route or a header names a profile that is not the user's.</summary>
     RefusedProfile,
+
+    /// <summary>A write comes from someone who was impersonating a user, and no longer may.</summary>
+    EndedImpersonation,
 }

@@ -1,4 +1,5 @@
 using Behalf.AspNetCore.Framework;
+using Behalf.AspNetCore.Identity.Impersonation;
 using Behalf.AspNetCore.Identity.Profiles;
 using Behalf.Resolving;
 using Microsoft.AspNetCore.Http;
@@ -6,7 +7,8 @@ using Microsoft.AspNetCore.Http;
 namespace Behalf.AspNetCore.Identity.Requests;
 
 /// <summary>Turns the request's principal and its choice of profile into an actor.</summary>
-internal sealed class RequestResolver(ClaimsMapping claims, ActorLoader loader, ProfileChoices? profiles = null)
+internal sealed class RequestResolver(
+    ClaimsMapping claims, ActorLoader loader, ProfileChoices? profiles = null, Impersonations? impersonations = null)
 {
     public async ValueTask<RequestOutcome> ResolveAsync(HttpContext context, RequestActor request)
     {
@@ -16,13 +18,32 @@ internal sealed class RequestResolver(ClaimsMapping claims, ActorLoader loader, 
             return await ResolveTokenAsync(context, request, service.Stamp, profile);
         }
 
-        if (!context.User.IsSignedIn() || claims.Map(context.User) is not { } user)
+        ActorKey? user = context.User.IsSignedIn() ? claims.Map(context.User) : null;
+        (request.RealUser, request.User) = (user, user);
+        if (impersonations?.Remembered(context, user) is { } other)
         {
-            return RequestOutcome.Resolved;
+            if (await impersonations.LoadAsync(context, user!, other) is { } impersonated)
+            {
+                request.User = other;
+                return Admit(request, await InChosenProfileAsync(context, other, profile, impersonated), profile);
+            }
+
+            // A write that was meant as the other user must not be made as the real one.
+            impersonations.Stop(context);
+            if (context.Request.IsWrite())
+            {
+                return RequestOutcome.EndedImpersonation;
+            }
         }
 
-        request.User = user;
-        if (await LoadAsync(context, user, profile) is not { } actor)
+        return user is null
+            ? RequestOutcome.Resolved
+            : Admit(request, await InChosenProfileAsync(context, user, profile, inDefaultProfile: null), profile);
+    }
+
+    private static RequestOutcome Admit(RequestActor request, IActor? actor, string? profile)
+    {
+        if (actor is null)
         {
             return profile is null ? RequestOutcome.UnknownUser : RequestOutcome.RefusedProfile;
         }
@@ -34,7 +55,8 @@ internal sealed class RequestResolver(ClaimsMapping claims, ActorLoader loader, 
     /// <summary>
     /// The user in the profile that the request names, or else in the cookie's, or else in the default one.
     /// </summary>
-    private async ValueTask<IActor?> LoadAsync(HttpContext context, ActorKey user, string? profile)
+    private async ValueTask<IActor?> InChosenProfileAsync(
+        HttpContext context, ActorKey user, string? profile, IActor? inDefaultProfile)
     {
         if (profile is not null)
         {
@@ -42,7 +64,7 @@ internal sealed class RequestResolver(ClaimsMapping claims, ActorLoader loader, 
         }
 
         IActor? remembered = profiles is null ? null : await profiles.RememberedAsync(context, user);
-        return remembered ?? await loader.LoadAsync(user, context.RequestAborted);
+        return remembered ?? inDefaultProfile ?? await loader.LoadAsync(user, context.RequestAborted);
     }
 
     private async ValueTask<RequestOutcome> ResolveTokenAsync(

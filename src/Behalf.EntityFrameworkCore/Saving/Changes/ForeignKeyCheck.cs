@@ -9,7 +9,9 @@ namespace Behalf.EntityFrameworkCore.Saving.Changes;
 /// <summary>
 /// A new or changed foreign key must name a row that the actor can read, or one added in the same save.
 /// </summary>
-internal sealed class ForeignKeyCheck(PendingSave save)
+/// <param name="save">The save.</param>
+/// <param name="mayNameHiddenRow">Whether a rule lets a key name a row that exists and cannot be read.</param>
+internal sealed class ForeignKeyCheck(PendingSave save, Func<Reference, Task<bool>>? mayNameHiddenRow = null)
 {
     private readonly List<Reference> _postponed = [];
 
@@ -28,7 +30,9 @@ internal sealed class ForeignKeyCheck(PendingSave save)
         foreach ((Reference reference, TestedRow? target) in unreadable)
         {
             bool isUnneeded = target is null && SharesRowWithAnother(reference, unreadable);
-            if (isUnneeded || await IsAlreadyStoredAsync(reference).ConfigureAwait(false))
+            if (isUnneeded
+                || await IsAlreadyStoredAsync(reference).ConfigureAwait(false)
+                || await IsGrantedAsync(reference, target).ConfigureAwait(false))
             {
                 continue;
             }
@@ -53,24 +57,26 @@ internal sealed class ForeignKeyCheck(PendingSave save)
         Dictionary<RowKey, IUpdateEntry> added = save.KeysIn(EntityState.Added);
         foreach ((Reference reference, TestedRow? target) in await UnreadableAsync(_postponed).ConfigureAwait(false))
         {
-            if (target is null || !added.ContainsKey(target.Key))
+            bool isNew = target is not null && added.ContainsKey(target.Key);
+            if (!isNew && !await IsGrantedAsync(reference, target).ConfigureAwait(false))
             {
                 throw Refusal(reference);
             }
         }
     }
 
-    private static bool IsLeftToDatabase(Reference reference) =>
-        reference.Key.Properties.Any(part =>
-            reference.Entry.IsStoreGenerated(part) && !reference.Entry.HasTemporaryValue(part));
-
-    private static AccessDeniedException Refusal(Reference reference) => new(
+    public static AccessDeniedException Refusal(Reference reference) => new(
         reference.Entry.EntityType.ClrType,
         reference.Entry.EntityState == EntityState.Added ? Access.Create : Access.Update,
         string.Join(", ", reference.Key.Properties.Select(part => part.Name)),
         rule: null,
         isHidden: false,
-        $"it names a {reference.Key.PrincipalEntityType.ShortName()} that is missing or hidden.");
+        $"it names a {reference.Key.PrincipalEntityType.ShortName()} that is missing or hidden. "
+        + "If the actor may name one that they cannot read, declare MayNameHiddenRowIf on the field.");
+
+    private static bool IsLeftToDatabase(Reference reference) =>
+        reference.Key.Properties.Any(part =>
+            reference.Entry.IsStoreGenerated(part) && !reference.Entry.HasTemporaryValue(part));
 
     /// <summary>A dependent that can share its row with several types of principal needs only one of them.</summary>
     private static bool SharesRowWithAnother(Reference reference, Dictionary<Reference, TestedRow?> unreadable)
@@ -79,6 +85,9 @@ internal sealed class ForeignKeyCheck(PendingSave save)
         return sharing.Contains(reference.Key)
             && sharing.Any(key => !unreadable.ContainsKey(reference with { Key = key }));
     }
+
+    private async Task<bool> IsGrantedAsync(Reference reference, TestedRow? target) =>
+        target is not null && mayNameHiddenRow is not null && await mayNameHiddenRow(reference).ConfigureAwait(false);
 
     /// <summary>
     /// The stored values of an unprotected or owned row are not at hand, so they are asked for only when it matters.

@@ -10,7 +10,7 @@ using Microsoft.EntityFrameworkCore.Update;
 namespace Behalf.EntityFrameworkCore.Saving.Locked;
 
 /// <summary>Holds the ends of a save's many-to-many links to <see cref="LinkRules"/>.</summary>
-internal sealed class LinkCheck(PendingSave save)
+internal sealed class LinkCheck(PendingSave save, RelationJudge relations, HiddenRowGrants hiddenRows)
 {
     private IEnumerable<LinkEnd> ProtectedEnds => LinkEnd.In(save)
         .Where(end => save.Rules.Guards(end.Collection.DeclaringEntityType))
@@ -19,11 +19,11 @@ internal sealed class LinkCheck(PendingSave save)
     public async Task CheckBeforeWriteAsync()
     {
         Dictionary<RowKey, IUpdateEntry> added = AddedKeys();
-        IEnumerable<IGrouping<ISkipNavigation, RowKey>> stored =
-            ByCollection(ProtectedEnds.Where(end => !added.ContainsKey(end.Row)));
-        foreach (IGrouping<ISkipNavigation, RowKey> ends in stored)
+        IEnumerable<LinkEnd> stored = ProtectedEnds.Where(end => !added.ContainsKey(end.Row));
+        foreach (IGrouping<ISkipNavigation, LinkEnd> ends in stored.GroupBy(end => end.Collection))
         {
-            await RowLocks.TakeAsync(save.Call, ends.Key.DeclaringEntityType, ends).ConfigureAwait(false);
+            await RowLocks.TakeAsync(save.Call, ends.Key.DeclaringEntityType, ends.Select(end => end.Row))
+                .ConfigureAwait(false);
             await RequireAsync(ends, Access.Update, row => LinkRules.AllowsStoredEnd(save.Rules, ends.Key, row))
                 .ConfigureAwait(false);
         }
@@ -39,7 +39,7 @@ internal sealed class LinkCheck(PendingSave save)
             ProtectedEnds.Where(end => end is { IsNew: true, Stays: false } && HasFieldRule(end.Collection));
         foreach (IGrouping<bool, LinkEnd> alike in gained.GroupBy(end => added.ContainsKey(end.Row)))
         {
-            foreach (IGrouping<ISkipNavigation, RowKey> ends in ByCollection(alike))
+            foreach (IGrouping<ISkipNavigation, LinkEnd> ends in alike.GroupBy(end => end.Collection))
             {
                 await RequireAsync(
                     ends,
@@ -47,33 +47,61 @@ internal sealed class LinkCheck(PendingSave save)
                     row => LinkRules.IsWritable(ends.Key, row)).ConfigureAwait(false);
             }
         }
-    }
 
-    private static IEnumerable<IGrouping<ISkipNavigation, RowKey>> ByCollection(IEnumerable<LinkEnd> ends) =>
-        ends.GroupBy(end => end.Collection, end => end.Row);
+        foreach (LinkEnd end in gained)
+        {
+            if (added.TryGetValue(end.Row, out IUpdateEntry? entry) && save.ChangeOf(entry) is { } created)
+            {
+                RequireOfTablesAsStored(created, end.Collection);
+            }
+        }
+    }
 
     private Dictionary<RowKey, IUpdateEntry> AddedKeys() => save.Links.Count == 0 ? [] : save.KeysIn(EntityState.Added);
 
-    private bool HasFieldRule(ISkipNavigation collection) =>
-        save.Rules.Below(collection.DeclaringEntityType)
-            .Any(type => type.Rules.OnField(RuleKind.WritableIf, collection.Name).Any());
+    private bool HasFieldRule(ISkipNavigation collection) => LinkRules.HasFieldRule(save.Rules, collection);
+
+    /// <summary>A new row has no stored state to be judged on, and the tables now hold this save's rows.</summary>
+    private void RequireOfTablesAsStored(RowChange created, ISkipNavigation collection)
+    {
+        if (created.Type.Rules.OnField(RuleKind.WritableIf, collection.Name)
+            .Any(rule => rule.Routes.Tables.Length > 0 && !relations.Holds(created, rule)))
+        {
+            throw Refusal(collection, Access.Create);
+        }
+    }
 
     private async Task RequireAsync(
-        IGrouping<ISkipNavigation, RowKey> ends, Access refused, Func<Expression, Expression> test)
+        IGrouping<ISkipNavigation, LinkEnd> ends, Access refused, Func<Expression, Expression> test)
     {
-        ISkipNavigation collection = ends.Key;
-        IEntityType entity = collection.DeclaringEntityType;
-        Dictionary<RowKey, TestedRow> rows = await save.Rows.TestAsync(entity, ends, test).ConfigureAwait(false);
-        if (ends.All(key => rows.GetValueOrDefault(key) is { Passes: true }))
+        Dictionary<RowKey, TestedRow> rows = await save.Rows
+            .TestAsync(ends.Key.DeclaringEntityType, ends.Select(end => end.Row), test)
+            .ConfigureAwait(false);
+        foreach (LinkEnd end in ends)
         {
-            return;
+            TestedRow? row = rows.GetValueOrDefault(end.Row);
+            if (row is null || !(row.Passes || await MayNameAsync(end).ConfigureAwait(false)))
+            {
+                throw Refusal(ends.Key, refused);
+            }
         }
+    }
+
+    /// <summary>A join class may be let name an end that the actor has no right on, as an invitee's seat is.</summary>
+    private async Task<bool> MayNameAsync(LinkEnd end) =>
+        end is { IsNew: true, Stays: false }
+        && !HasFieldRule(end.Collection)
+        && await hiddenRows.MayAllowAsync(new(end.Link!, end.Collection.ForeignKey)).ConfigureAwait(false);
+
+    private AccessDeniedException Refusal(ISkipNavigation collection, Access refused)
+    {
+        IEntityType entity = collection.DeclaringEntityType;
 
         // The same words for a hidden row, a missing one and a refused one.
         Rule? rule = LinkRules.RuleOn(save.Rules, collection);
         string? cause = rule is null
             ? $"a link needs {LinkRules.AccessFor(save.Rules, collection)} on the {entity.ShortName()}."
             : null;
-        throw new AccessDeniedException(entity.ClrType, refused, collection.Name, rule, isHidden: false, cause);
+        return new(entity.ClrType, refused, collection.Name, rule, isHidden: false, cause);
     }
 }

@@ -10,8 +10,8 @@ using Microsoft.EntityFrameworkCore.Update;
 namespace Behalf.EntityFrameworkCore.Saving.Locked;
 
 /// <summary>
-/// Judges a new row's rules that go through a stored parent before the write, where the save could change what they
-/// find.
+/// Judges a new row's rules that go through a stored parent or read a table before the write, where the save could
+/// change what they find.
 /// </summary>
 /// <remarks>Afterwards, a new membership would be among the members who may add one, and so vouch for itself.</remarks>
 internal sealed class RelationJudge(PendingSave save, IActor? actor)
@@ -39,13 +39,9 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
     {
         foreach (IGrouping<ProtectedType, RowChange> rows in changes.GroupBy(change => change.Type))
         {
-            foreach (MappedRule rule in rows.Key.Rules.Where(GoesThroughParent))
+            foreach (MappedRule rule in rows.Key.Rules.Where(ReadsStoredRows))
             {
-                RowChange[] judged =
-                [
-                    .. rows.Where(change =>
-                        rule.Kind == RuleKind.WritableIf || change.Access.WithRead.Any(rule.Governs)),
-                ];
+                RowChange[] judged = [.. rows.Where(change => MayBear(rule, change))];
                 if (rule.Condition is Condition.Follows follows)
                 {
                     await FollowAsync(judged, rule, follows.Access).ConfigureAwait(false);
@@ -64,13 +60,72 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
             ? answer.Holds
             : Unsaved(change).HoldsInMemory(rule, actor);
 
+    /// <summary>False only if a rule is sure not to hold on the row as it will be.</summary>
+    public async Task<bool> MayHoldAsync(RowChange change, MappedRule rule)
+    {
+        if (save.Rows.Source.HasWritten)
+        {
+            return Holds(change, rule);
+        }
+
+        UnsavedRow row = Unsaved(change);
+        if (row.HoldsInMemory(rule, actor) is { } known)
+        {
+            return known;
+        }
+
+        bool seesNewRows = rule.Routes.ReadsOwnChildren
+            || rule.Routes.Parents.Any(key => Added.ContainsKey(change.NewTarget(key)));
+        return seesNewRows || !row.CanAsk(rule) || await AskAsync(row, rule).ConfigureAwait(false);
+    }
+
+    /// <summary>A Follow that would let the row be created, were its new parent updatable.</summary>
+    public MappedRule? FollowOfNewParent(RowChange change) => change.Type.Rules.FirstOrDefault(rule =>
+        rule.Governs(Access.Create) && _followedNewParents.ContainsKey((change, rule.Declared)));
+
     /// <summary>After the write: a rule's outcome on the new row. What is unknown goes against the actor.</summary>
-    public bool Holds(RowChange change, MappedRule rule)
+    public bool Holds(RowChange change, MappedRule rule) => Holds(change, rule, comesAsPart: true);
+
+    private static bool ReadsStoredRows(MappedRule rule) => rule.Kind != RuleKind.ReadableIf
+        && (rule.Routes.Parents.Length > 0 || rule.Routes.ClimbsFromOwnedMember || rule.Routes.Tables.Length > 0);
+
+    private static bool MayBear(MappedRule rule, RowChange change) => rule.Kind switch
+    {
+        RuleKind.WritableIf or RuleKind.MayNameHiddenRow => true,
+        RuleKind.AllowUpdateOf => change.Access == Access.Update,
+
+        // A new child may follow a new row for any access.
+        _ => change.Access.WithRead.Any(rule.Governs)
+            || (change.Access == Access.Create && rule.Routes.Tables.Length > 0),
+    };
+
+    /// <summary>
+    /// Whether a part is created with its parent, whose own creation is judged in the same save. A parent that takes
+    /// over a deleted row's key is not new.
+    /// </summary>
+    private static bool IsBornWith(RowChange parent, RowChange part, MappedRule rule)
+    {
+        if (!rule.Declared.IsPartOf || part.Access != Access.Create || parent.Access != Access.Create
+            || parent.Entry.SharedIdentityEntry is not null || parent.After is null)
+        {
+            return false;
+        }
+
+        IForeignKey key = rule.Parent!.ForeignKey;
+        return RowKey.NamedBy(key, part.After!.ValueOf) == RowKey.Of(key.PrincipalKey, parent.After.ValueOf);
+    }
+
+    /// <summary>
+    /// That a part may be created with its parent does not make it updatable for the rows that follow it.
+    /// </summary>
+    private bool Allows(RowChange parent, Access access) =>
+        parent.After?.Type.Rules.Judge(access, rule => Holds(parent, rule, comesAsPart: false)).Allowed == true;
+
+    private bool Holds(RowChange change, MappedRule rule, bool comesAsPart)
     {
         if (_followedNewParents.TryGetValue((change, rule.Declared), out RowChange? parent))
         {
-            Access needed = ((Condition.Follows)rule.Condition).Access;
-            return parent.After?.Type.Rules.Judge(needed, inner => Holds(parent, inner)).Allowed == true;
+            return (comesAsPart && IsBornWith(parent, change, rule)) || Allows(parent, rule.Declared.ParentAccess!);
         }
 
         if (_answers.TryGetValue((change, rule.Declared), out Answer answer)
@@ -81,9 +136,6 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
 
         return change.After!.OutcomeOf(rule) ?? rule.OutcomeAgainstActor;
     }
-
-    private static bool GoesThroughParent(MappedRule rule) =>
-        rule.Kind != RuleKind.ReadableIf && (rule.Routes.Parents.Length > 0 || rule.Routes.ClimbsFromOwnedMember);
 
     /// <summary>
     /// An answer in the actor's favour is not enough where the row has children of its own, which are seen only after
@@ -110,15 +162,18 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
         _answers[(change, rule.Declared)] = new(rule, holds ?? rule.OutcomeAgainstActor);
     }
 
-    private bool CouldCountWrittenRows(MappedRule rule) => Written.Overlaps(rule.Routes.ComesDownTo);
+    // A view or a query may show any table, and a deletion may cascade to any.
+    private bool CouldCountWrittenRows(MappedRule rule) => Written.Overlaps(rule.Routes.ComesDownTo)
+        || rule.Routes.Tables.Any(table => save.Deletes || table.IsQueriedElsewhere() || table.RowSharingKeys().Any());
 
     private bool ReadsAlteredParent(MappedRule rule) =>
         !rule.Routes.ReadsOwnChildren && Altered.Overlaps(rule.Routes.All);
 
     /// <summary>Whether a rule, or one that it follows, reads a type that the save writes.</summary>
     private bool ReachesWrittenRows(MappedRule rule) => Written.Overlaps(rule.Routes.All)
-        || (rule.FollowedParent is { } parent
-            && save.Rules.Below(parent.TargetEntityType).Any(followed => followed.Rules.Any(ReachesWrittenRows)));
+        || CouldCountWrittenRows(rule)
+        || (rule.Parent is { } parent
+            && save.Rules.Below(parent.Entity).Any(followed => followed.Rules.Any(ReachesWrittenRows)));
 
     /// <summary>
     /// Asks about all stored parents at once. Creates are asked so that no constraint error comes before their refusal.
@@ -199,7 +254,7 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
         // A parent that this save adds has no other children yet, so its first ones may count.
         RuleRoutes routes = rule.Routes;
         int newParents = routes.Parents.Count(key => Added.ContainsKey(change.NewTarget(key)));
-        if (newParents == routes.Parents.Length && !routes.ClimbsAgain)
+        if (newParents == routes.Parents.Length && !routes.ClimbsAgain && routes.Tables.Length == 0)
         {
             return;
         }

@@ -26,15 +26,27 @@ internal sealed class RowJudge(ProtectedType type, Access access, StoredRow? bef
         };
     }
 
-    /// <summary>Throws unless the rules allow the row, and the change of these fields.</summary>
-    public void Require(IEnumerable<string> fields)
+    /// <summary>Throws unless the rules allow a new row, and its values in these fields.</summary>
+    /// <param name="fields">The fields that the caller has set.</param>
+    /// <param name="followsNewParent">A Follow whose parent the same save creates, if there is one.</param>
+    public void RequireCreate(IEnumerable<string> fields, MappedRule? followsNewParent)
     {
-        if (type.Rules.Judge(access, Holds) is { Allowed: false } row)
+        if (type.Rules.Judge(Access.Create, Holds) is { Allowed: false } row)
         {
-            throw Refusal(row.Rule);
+            string? cause = followsNewParent is null || row.Rule is { Grants: false }
+                ? null
+                : $"{AccessDeniedException.Cause(row.Rule, isHidden: false)} {followsNewParent} needs update on the "
+                    + $"new {followsNewParent.Parent!.Entity.ShortName()}. If this row may come with it, use PartOf.";
+            throw Refusal(row.Rule, cause: cause);
         }
 
-        foreach (string field in fields)
+        RequireWritable(fields);
+    }
+
+    /// <summary>Throws unless the WritableIf rules of these fields hold.</summary>
+    public void RequireWritable(IEnumerable<string> fields)
+    {
+        foreach (string field in fields.Where(field => OptionalMembers.IsForFieldRules(field, type)))
         {
             if (type.Rules.JudgeField(RuleKind.WritableIf, field, Holds) is { Allowed: false } verdict)
             {
@@ -71,7 +83,8 @@ internal sealed class RowJudge(ProtectedType type, Access access, StoredRow? bef
         }
     }
 
-    private bool? Holds(MappedRule rule)
+    /// <summary>The outcome that counts: on the new row, on the stored one, or on both.</summary>
+    public bool? Holds(MappedRule rule)
     {
         if (before?.OutcomeOf(rule) is not { } onStoredRow)
         {

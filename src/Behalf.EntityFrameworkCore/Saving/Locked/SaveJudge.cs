@@ -13,9 +13,14 @@ namespace Behalf.EntityFrameworkCore.Saving.Locked;
 internal sealed class SaveJudge(PendingSave save, IActor? actor, OwnedRows owned, SideEffects sideEffects)
 {
     private readonly RelationJudge _relations = new(save, actor);
-    private readonly ForeignKeyCheck _foreignKeys = new(save);
-    private readonly LinkCheck _links = new(save);
+    private readonly SoftDeletions _softDeletions = new(save, actor);
     private readonly Dictionary<RowChange, WrittenFields> _fields = [];
+
+    private HiddenRowGrants HiddenRows => field ??= new(save, _relations);
+
+    private ForeignKeyCheck ForeignKeys => field ??= new(save, HiddenRows.MayAllowAsync);
+
+    private LinkCheck Links => field ??= new(save, _relations, HiddenRows);
 
     private IEnumerable<RowChange> Written =>
         save.Changes.Where(change => change.Access != Access.Delete && !change.FollowsDeletion);
@@ -27,11 +32,13 @@ internal sealed class SaveJudge(PendingSave save, IActor? actor, OwnedRows owned
     {
         IEnumerable<RowChange> ofStoredRows =
             save.Changes.Where(change => change.Access != Access.Create && !change.DeletesNothing);
-        RowChange[] refused = [.. ofStoredRows.Where(change => change.Before?.Outcomes.Allow(change.Access) != true)];
+        HashSet<RowChange> excused = _softDeletions.MayBeExcused();
+        RowChange[] refused = [.. ofStoredRows.Where(change => !excused.Contains(change) && !MayBeAllowed(change))];
         await Cascades.MarkAsync(save, [.. refused]).ConfigureAwait(false);
         if (Array.Find(refused, change => !change.FollowsDeletion && !IsDisplaced(change)) is { } first)
         {
-            throw RowJudge.RefusalOfStored(first.Type, first.Access, first.Before);
+            Access access = _softDeletions.MayInclude(first) ? Access.Delete : first.Access;
+            throw RowJudge.RefusalOfStored(first.Type, access, first.Before);
         }
 
         foreach (RowChange change in Written.Where(change => change.Access == Access.Update))
@@ -46,17 +53,16 @@ internal sealed class SaveJudge(PendingSave save, IActor? actor, OwnedRows owned
     public async Task JudgeAheadAsync()
     {
         await _relations.AskAheadAsync(Written).ConfigureAwait(false);
+        HashSet<RowChange> excused = _softDeletions.MayBeExcused();
         foreach (RowChange change in Written)
         {
             _fields[change] = new(change);
-            var judge = new RowJudge(
-                change.Type, change.Access, change.Before, rule => _relations.HoldsAhead(change, rule));
-            judge.Require(_fields[change].Ahead());
+            JudgeAhead(change, excused.Contains(change));
         }
 
         await owned.CheckOwnersAsync().ConfigureAwait(false);
-        await _links.CheckBeforeWriteAsync().ConfigureAwait(false);
-        await _foreignKeys.CheckBeforeWriteAsync().ConfigureAwait(false);
+        await Links.CheckBeforeWriteAsync().ConfigureAwait(false);
+        await ForeignKeys.CheckBeforeWriteAsync().ConfigureAwait(false);
 
         // Only an actor who may name the principal learns that it has a dependent already.
         RowChange? kept =
@@ -70,9 +76,10 @@ internal sealed class SaveJudge(PendingSave save, IActor? actor, OwnedRows owned
     /// <summary>The verdict that counts: on the rows as the write left them.</summary>
     public async Task JudgeNewRowsAsync()
     {
+        HashSet<RowChange> excused = _softDeletions.Excused();
         foreach (RowChange change in Written)
         {
-            JudgeNewRow(change);
+            JudgeNewRow(change, excused.Contains(change));
         }
 
         foreach (AffectedRow row in sideEffects.Rows.Where(row => row.NeedsPermission))
@@ -80,29 +87,77 @@ internal sealed class SaveJudge(PendingSave save, IActor? actor, OwnedRows owned
             JudgeSideEffect(row);
         }
 
-        await _links.CheckAfterWriteAsync().ConfigureAwait(false);
-        await _foreignKeys.CheckAfterWriteAsync().ConfigureAwait(false);
+        await Links.CheckAfterWriteAsync().ConfigureAwait(false);
+        await ForeignKeys.CheckAfterWriteAsync().ConfigureAwait(false);
+        HiddenRows.RequireAfterWrite();
     }
 
     private static bool IsDisplaced(RowChange change) =>
         change.Access == Access.Delete && change.Entry.EntityState == EntityState.Added;
 
-    private void JudgeNewRow(RowChange change)
+    /// <summary>Which fields an update changes, and so whether it is allowed, is known only later.</summary>
+    private bool MayBeAllowed(RowChange change)
     {
+        if (change.Before is not { } stored)
+        {
+            return false;
+        }
+
+        if (change.Access == Access.Delete)
+        {
+            return stored.Outcomes.Allow(Access.Delete);
+        }
+
+        return stored.Type.Rules.JudgeUpdateOf([], stored.OutcomeOf).Allowed == true
+            || (_softDeletions.MayInclude(change) && stored.Outcomes.Allow(Access.Delete));
+    }
+
+    private void JudgeAhead(RowChange change, bool deletionIsExcused)
+    {
+        bool? Holds(MappedRule rule) => _relations.HoldsAhead(change, rule);
+
+        string[] fields = [.. _fields[change].Ahead()];
+        if (change.Before is not { } stored)
+        {
+            new RowJudge(change.Type, Access.Create, before: null, Holds).RequireCreate(fields, followsNewParent: null);
+            return;
+        }
+
+        // Where only the database can tell a soft delete from an update, the verdict must wait for it.
+        if (!_softDeletions.MayInclude(change) || change.Type.Rules.SoftDeletes.All(rule => Holds(rule) is not null))
+        {
+            new UpdateJudge(stored, change.Type, Holds, fields).Require(deletionIsExcused);
+        }
+    }
+
+    private void JudgeNewRow(RowChange change, bool deletionIsExcused)
+    {
+        bool? Holds(MappedRule rule) => _relations.Holds(change, rule);
+
         StoredRow after = change.After!;
         string[] fields = [.. _fields[change].AfterWrite()];
-        var judge = new RowJudge(after.Type, change.Access, change.Before, rule => _relations.Holds(change, rule));
-        judge.Require(fields);
+        var row = new RowJudge(after.Type, change.Access, change.Before, Holds);
+        if (change.Before is { } stored)
+        {
+            var update = new UpdateJudge(stored, after.Type, Holds, fields);
+            update.Require(deletionIsExcused);
+            update.RequireOfChange(actor, after);
+        }
+        else
+        {
+            row.RequireCreate(fields, _relations.FollowOfNewParent(change));
+        }
+
         if (after.Type == change.Type)
         {
             return;
         }
 
-        judge.RequireEntryInto(from: change.Type);
-        if (change.Before is { } stored)
+        row.RequireEntryInto(from: change.Type);
+        if (change.Before is { } left)
         {
             // The type that it leaves has its say on the fields too.
-            new RowJudge(change.Type, change.Access, stored, stored.OutcomeOf).Require(fields);
+            new RowJudge(change.Type, change.Access, left, left.OutcomeOf).RequireWritable(fields);
         }
     }
 
@@ -125,12 +180,9 @@ internal sealed class SaveJudge(PendingSave save, IActor? actor, OwnedRows owned
             return;
         }
 
-        if (!before.Outcomes.Allow(Access.Update))
-        {
-            throw RowJudge.RefusalOfStored(before.Type, Access.Update, before);
-        }
-
-        new RowJudge(after.Type, Access.Update, before, after.OutcomeOf).Require(fields);
+        var judge = new UpdateJudge(before, after.Type, after.OutcomeOf, fields);
+        judge.Require(deletionIsExcused: false);
+        judge.RequireOfChange(actor, after);
         if (Array.Find(before.Type.Stamps, stamp => fields.Contains(stamp.Column.Path)) is { } moved)
         {
             throw new AccessDeniedException(
@@ -165,7 +217,7 @@ internal sealed class SaveJudge(PendingSave save, IActor? actor, OwnedRows owned
                     ? row.HoldsInMemory(rule, actor)
                     : change.Before!.OutcomeOf(rule);
 
-            if (type.Rules.Judge(Access.Update, Holds) is { Allowed: not true } verdict)
+            if (type.Rules.JudgeUpdateOf([], Holds) is { Allowed: not true } verdict)
             {
                 throw new AccessDeniedException(
                     type.Entity.ClrType, Access.Update, moved.Path, verdict.Rule, isHidden: false)

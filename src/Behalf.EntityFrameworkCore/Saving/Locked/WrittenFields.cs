@@ -8,7 +8,7 @@ using Microsoft.EntityFrameworkCore.Update;
 namespace Behalf.EntityFrameworkCore.Saving.Locked;
 
 /// <summary>
-/// The fields of one row that the caller really changes, for WritableIf to judge. Make it before the write.
+/// The fields of one row that the caller really changes, for the rules to judge. Make it before the write.
 /// </summary>
 internal sealed class WrittenFields(RowChange change)
 {
@@ -30,7 +30,7 @@ internal sealed class WrittenFields(RowChange change)
                 && Differs(column, before[column], after));
         IEnumerable<EmbeddedField> embedded =
             before.Type.Embedded.Where(field => before.TextOf(field) != TextIn(after, field));
-        return columns.Select(column => column.Path).Concat(embedded.PathsToJudge(before.Type));
+        return columns.Select(column => column.Path).Concat(embedded.WithoutImplied().Select(field => field.Path));
     }
 
     /// <summary>
@@ -51,7 +51,7 @@ internal sealed class WrittenFields(RowChange change)
             ? suspects.Where(column => Differs(column, stored[column], after))
             : _supplied.Union(suspects.Where(column => Differs(column, column.ValueIn(type.Blank), after)));
         IEnumerable<EmbeddedField> embedded = type.Embedded.Except(_leftToDefault).Where(HasChanged);
-        return columns.Select(column => column.Path).Concat(embedded.PathsToJudge(type));
+        return columns.Select(column => column.Path).Concat(embedded.WithoutImplied().Select(field => field.Path));
     }
 
     private static bool IsLeftToDefault(RowChange change, EmbeddedField field)

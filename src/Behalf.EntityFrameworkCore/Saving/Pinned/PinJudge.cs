@@ -1,6 +1,7 @@
 using Behalf.EntityFrameworkCore.Model;
 using Behalf.EntityFrameworkCore.Saving.Changes;
 using Behalf.EntityFrameworkCore.Storage;
+using Behalf.Rules;
 
 namespace Behalf.EntityFrameworkCore.Saving.Pinned;
 
@@ -53,17 +54,30 @@ internal sealed class PinJudge
         }
 
         _stamper.StampChanged(change);
-        if (NeedsNewValues() && !_row.TryReadNew())
+        if (MayBeSoftDelete() || (NeedsNewValues() && !_row.TryReadNew()))
         {
             return null;
         }
 
-        if (!_actor.IsSystem && !(AllowsRow() && AllowsFields()))
+        if (!_actor.IsSystem && !(AllowsRow() && AllowsFields() && AllowsChange()))
         {
             return null;
         }
 
         return creates || _row.CanComparePins() ? _row : null;
+    }
+
+    private bool MayBeSoftDelete()
+    {
+        foreach (MappedRule rule in Change.Access == Access.Update ? Type.Rules.SoftDeletes : [])
+        {
+            if (rule.Columns.Any(column => Change.Updates(column) || Change.IsPending(column)))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     /// <summary>
@@ -87,14 +101,35 @@ internal sealed class PinJudge
         return Type.KeepsHistory;
     }
 
-    private bool AllowsRow()
+    private bool AllowsRow() =>
+        (Change.Before is null || Allows(_onStoredRow)) && (Change.After is null || Allows(_onNewRow));
+
+    private bool Allows(Func<MappedRule, bool?> holds)
     {
-        if (Change.Before is not null && Type.Rules.Judge(Change.Access, _onStoredRow).Allowed != true)
+        Verdict verdict = Change.Access == Access.Update && Type.Rules.FieldGrants.Length > 0
+            ? Type.Rules.JudgeUpdateOf(SentFields(), holds)
+            : Type.Rules.Judge(Change.Access, holds);
+        return verdict.Allowed == true;
+    }
+
+    private IEnumerable<string> SentFields() =>
+        Type.Columns.Where(column => Change.Updates(column) && !Change.IsStamped(column)).Select(column => column.Path);
+
+    /// <summary>A RequireOfChange is judged here only on values that are stored just as they are given.</summary>
+    private bool AllowsChange()
+    {
+        foreach (ChangeRule rule in Change.Access == Access.Update ? Type.ChangeRules : [])
         {
-            return false;
+            if (!rule.Columns.All(column => column.Type.ComparesAsInMemory && !Change.IsPending(column))
+                || !rule.Holds(_actor.Actor, Change.Before!, Change.After ?? Change.Before!))
+            {
+                return false;
+            }
+
+            _row.Pin(rule.Columns);
         }
 
-        return Change.After is null || Type.Rules.Judge(Change.Access, _onNewRow).Allowed == true;
+        return true;
     }
 
     private bool AllowsFields()

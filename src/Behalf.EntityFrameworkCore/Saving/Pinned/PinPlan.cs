@@ -49,7 +49,8 @@ internal sealed class PinPlan
             IsFreelyWritten = !type.IsStamped(column) && column != Discriminator
                 && column.Property.GetAfterSaveBehavior() == PropertySaveBehavior.Save,
             IsInCompositeForeignKey = column.Property.GetContainingForeignKeys().Any(key => key.Properties.Count > 1),
-            IsReadByRules = type.Rules.Any(rule => rule.Columns.Contains(column)),
+            IsReadByRules = type.Rules.Any(rule => rule.Columns.Contains(column))
+                || type.ChangeRules.Any(rule => rule.Columns.Contains(column)),
         })];
     }
 

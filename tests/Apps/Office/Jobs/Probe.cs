@@ -22,6 +22,8 @@ public sealed class Probe(IBackgroundJobClient jobs)
         Note(name);
     }
 
+    public void NoteOrigin(string name) => Seen[name] = $"{Acting.Who} for {Current.Origin?.User}";
+
     public async Task ChainAsync(string name, int links)
     {
         await Task.Yield();

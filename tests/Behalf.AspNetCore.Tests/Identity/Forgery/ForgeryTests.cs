@@ -13,6 +13,7 @@ public sealed class ForgeryTests(DepotApps apps) : DepotTest(apps)
     [InlineData(Forbidden, "Origin: http://127.0.0.1:1")]
     [InlineData(Forbidden, "Origin: null")]
     [InlineData(Forbidden, "Sec-Fetch-Site: cross-site", "Authorization: Basic eDp5")]
+    [InlineData(Forbidden, "Sec-Fetch-Site: cross-site", "Authorization: Token x")]
     [InlineData(NoContent)]
     [InlineData(NoContent, "Origin: {self}")]
     [InlineData(NoContent, "Sec-Fetch-Site: same-origin", "Origin: https://name-at-the-proxy.example")]

@@ -11,7 +11,13 @@ public sealed record Member(ActorKey Key, int Id, int FirmId, bool IsBoss) : IAc
     public Seat[] Seats { get; init; } = [];
 
     public Seat? Home { get; init; }
+
+    public string[] Paths { get; init; } = [];
+
+    public Permit[] Grants { get; init; } = [];
 }
+
+public sealed record Permit(int? RowId = null, string? Code = null, int Limit = 0);
 
 public sealed record Seat(int TeamId, bool Leads);
 

@@ -17,7 +17,7 @@ public static class EdgeModels
         public string Text { get; set; } = "";
     }
 
-    public sealed class Pass
+    public sealed class Voucher
     {
         public int Id { get; set; }
         public Guid Token { get; set; }

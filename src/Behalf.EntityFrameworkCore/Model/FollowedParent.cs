@@ -1,0 +1,36 @@
+using System.Linq.Expressions;
+using Behalf.EntityFrameworkCore.Saving.Changes;
+using Behalf.EntityFrameworkCore.Storage;
+using Behalf.Policies;
+using Behalf.Rules;
+using Microsoft.EntityFrameworkCore.Metadata;
+
+namespace Behalf.EntityFrameworkCore.Model;
+
+/// <summary>The relation that a Follow goes through.</summary>
+/// <param name="ForeignKey">Its key.</param>
+/// <param name="IsOnDependent">Whether the row holds that key. In a one-to-one relation, the parent may.</param>
+internal sealed record FollowedParent(IForeignKey ForeignKey, bool IsOnDependent)
+{
+    public IEntityType Entity => IsOnDependent ? ForeignKey.PrincipalEntityType : ForeignKey.DeclaringEntityType;
+
+    /// <summary>Null unless the rule names one navigation to one row, or a type to which just one key leads.</summary>
+    public static FollowedParent? Of(Rule follow, IEntityType child)
+    {
+        if (RuleForms.ParentTypeOf(follow) is { } type)
+        {
+            return KeysTo(type, child) is [var only] ? new(only, IsOnDependent: true) : null;
+        }
+
+        return follow.Test.Body is MemberExpression { Expression: ParameterExpression } member
+            && child.FindNavigation(member.Member.Name) is { IsCollection: false } navigation
+                ? new(navigation.ForeignKey, navigation.IsOnDependent)
+                : null;
+    }
+
+    public static IForeignKey[] KeysTo(Type parent, IEntityType child) =>
+    [
+        .. child.GetForeignKeys()
+            .Where(key => SaveDuties.NamesAnotherRow(key) && key.PrincipalEntityType.ClrType.IsAssignableTo(parent)),
+    ];
+}

@@ -1,0 +1,21 @@
+using Behalf.EntityFrameworkCore.Queries;
+using Behalf.EntityFrameworkCore.Saving.Changes;
+using Behalf.EntityFrameworkCore.Storage;
+using Behalf.Policies;
+using Behalf.Rules;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.EntityFrameworkCore.Query;
+using Microsoft.EntityFrameworkCore.Update;
+
+namespace Behalf.EntityFrameworkCore.Model;
+
+/// <summary>One row's values at one moment.</summary>
+internal interface IRowState
+{
+    ProtectedType Type { get; }
+
+    object? this[Column column] { get; }
+
+    string? TextOf(EmbeddedField field);
+}

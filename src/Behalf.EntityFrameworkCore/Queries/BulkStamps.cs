@@ -1,0 +1,61 @@
+using System.Linq.Expressions;
+using System.Reflection;
+using Behalf.EntityFrameworkCore.Model;
+using Behalf.Policies;
+using Behalf.Rules;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.EntityFrameworkCore.Query;
+using Microsoft.EntityFrameworkCore.Update;
+using static System.Linq.Expressions.Expression;
+
+namespace Behalf.EntityFrameworkCore.Queries;
+
+/// <summary>
+/// Adds the stamps to an ExecuteUpdate that sets only fields which an AllowUpdateOf names, such as a counter.
+/// </summary>
+internal sealed class BulkStamps(ProtectedType type, StampedColumn[] stamps, QueryScope scope)
+{
+    public IEnumerable<MappedPath> Fields =>
+        MappedPath.AllOf(type.Entity).Where(path => stamps.Any(stamp => stamp.Column.Property == path.Member));
+
+    /// <summary>Null for any other bulk write, and where the rows' types are not all stamped alike.</summary>
+    public static BulkStamps? For(BulkWrite write, ProtectedType[] types, QueryScope scope)
+    {
+        if (write.Deletes
+            || scope.Rules.For(write.Entity!) is not { } type
+            || !write.FieldNames.All(field => type.Rules.FieldGrants.Any(rule => rule.Declared.Names(field))))
+        {
+            return null;
+        }
+
+        StampedColumn[] stamps = [.. type.Stamps.Where(stamp => stamp.Stamp.OnEverySave)];
+        bool arePlain = stamps.All(stamp =>
+            !stamp.Column.Property.IsKey()
+            && !type.Layout.IsAliased(stamp.Column)
+            && !write.FieldNames.Contains(stamp.Column.Path));
+        bool areAlike = types.All(below => below.Stamps.Count(stamp => stamp.Stamp.OnEverySave) == stamps.Length);
+        return arePlain && areAlike ? new(type, stamps, scope) : null;
+    }
+
+    public Expression AddTo(Expression setters)
+    {
+        var given = (NewArrayExpression)setters;
+        ConstructorInfo pair = ((NewExpression)given.Expressions[0]).Constructor!;
+        return given.Update([.. given.Expressions, .. stamps.Select(stamp => SetterOf(stamp, pair))]);
+    }
+
+    private NewExpression SetterOf(StampedColumn stamp, ConstructorInfo pair)
+    {
+        ParameterExpression row = Parameter(type.Entity.ClrType, "row");
+        Expression column = stamp.Column.Read(row);
+        Expression value = scope.Parameters.Computed(column.Type, context =>
+            stamp.ValueFor(Current.Capture().Actor, PolicyHost.Of(context).Clock.GetUtcNow()));
+
+        // As in a save, system leaves an actor's stamp as it is.
+        Expression stamped = stamp.IsTime
+            ? value
+            : Condition(scope.Parameters.IsSystem(type.Entity.ClrType), column, value);
+        return New(pair, Lambda(column, row), Lambda(stamped, row));
+    }
+}

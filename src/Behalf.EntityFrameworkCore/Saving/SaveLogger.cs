@@ -1,0 +1,68 @@
+using System.Diagnostics;
+using Behalf.EntityFrameworkCore.Model;
+using Behalf.EntityFrameworkCore.Queries;
+using Behalf.EntityFrameworkCore.Saving.Changes;
+using Behalf.EntityFrameworkCore.Storage;
+using Behalf.Policies;
+using Behalf.Rules;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Diagnostics;
+using Microsoft.EntityFrameworkCore.Diagnostics.Internal;
+using Microsoft.EntityFrameworkCore.Update;
+using Microsoft.Extensions.Logging;
+
+namespace Behalf.EntityFrameworkCore.Saving;
+
+#pragma warning disable EF1001 // EF Core has no public way to leave one failure out of its log.
+
+/// <summary>
+/// EF Core's log of saves, less the refusals. Behalf logs each of those as a warning, and it is no error of the app's.
+/// Interceptors and diagnostic listeners still learn that the save failed.
+/// </summary>
+internal sealed class SaveLogger(
+    ILoggerFactory loggers,
+    ILoggingOptions options,
+    DiagnosticSource source,
+    LoggingDefinitions definitions,
+    IDbContextLogger simpleLog,
+    IInterceptors interceptors)
+    : DiagnosticsLogger<DbLoggerCategory.Update>(
+        loggers, options, source, definitions, new SimpleLog(simpleLog), interceptors)
+{
+    public override ILogger Logger => field ??= new Log(base.Logger);
+
+    private sealed class Log(ILogger inner) : ILogger
+    {
+        public IDisposable? BeginScope<TState>(TState state)
+            where TState : notnull => inner.BeginScope(state);
+
+        public bool IsEnabled(LogLevel logLevel) => inner.IsEnabled(logLevel);
+
+        void ILogger.Log<TState>(
+            LogLevel logLevel,
+            EventId eventId,
+            TState state,
+            Exception? exception,
+            Func<TState, Exception?, string> formatter)
+        {
+            if (exception is not AccessDeniedException)
+            {
+                inner.Log(logLevel, eventId, state, exception, formatter);
+            }
+        }
+    }
+
+    /// <summary>What <c>LogTo</c> writes.</summary>
+    private sealed class SimpleLog(IDbContextLogger inner) : IDbContextLogger
+    {
+        public bool ShouldLog(EventId eventId, LogLevel logLevel) => inner.ShouldLog(eventId, logLevel);
+
+        void IDbContextLogger.Log(EventData eventData)
+        {
+            if (eventData is not DbContextErrorEventData { Exception: AccessDeniedException })
+            {
+                inner.Log(eventData);
+            }
+        }
+    }
+}

@@ -1,0 +1,129 @@
+using Behalf.Tests.Sketches;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.ChangeTracking;
+using Microsoft.EntityFrameworkCore.Diagnostics;
+
+namespace Behalf.Tests.Needs;
+
+public sealed class SoftDeleteTests : NeedTest
+{
+    private static readonly Member Editor = Member.A;
+    private static readonly Member Remover = Member.B;
+
+    [Fact]
+    public async Task Behind_an_interceptor_Remove_needs_delete_and_not_update_and_is_recorded_as_a_delete()
+    {
+        StartBin();
+
+        Assert.Equal(Access.Delete, Refused(Editor, db => db.Remove(Load(db))).Access);
+        Assert.Equal(Access.Delete, Refused(Editor, db => Load(db).Gone = true).Access);
+        Save(Remover, db => db.Remove(Load(db)));
+
+        Assert.Equal((true, Remover.Id), (Stored().Gone, Stored().EditedById));
+        Assert.Equal((Access.Delete, Remover.Key), (Log()[0].Access, Log()[0].Actor));
+        Assert.Equal(["Gone", "GoneAt"], Log()[0].Changes.Select(change => change.Field));
+
+        // The row lives on, so its history follows it.
+        using IDisposable editor = Current.As(Editor);
+        Assert.Empty(await Db.HistoryOfAsync(new Article { Id = 1 }));
+        Save(null, db => Load(db).Gone = false);
+        Assert.Equal(["update", "delete", "create"], (await Db.HistoryOfAsync(new Article { Id = 1 })).Select(entry => entry.Access.Name));
+    }
+
+    [Fact]
+    public void Any_other_change_needs_update_too()
+    {
+        StartBin();
+
+        Assert.Equal(Access.Update, Refused(Remover, db => (Load(db).Gone = true, Load(db).Title = "spam")).Access);
+        Assert.Equal(Access.Update, Refused(Remover, db => Load(db).GoneAt = DateTime.UnixEpoch).Access);
+        Refused(Member.BossOfA, db => (Load(db).Gone = true, Load(db).FirmId = 2));
+        Save(Member.BossOfA, db => (Load(db).Gone = true, Load(db).Title = "spam"));
+
+        Assert.Equal((Access.Delete, "spam"), (Log()[0].Access, Stored().Title));
+    }
+
+    [Fact]
+    public void A_forged_object_does_not_hide_a_delete_or_invent_one()
+    {
+        StartBin();
+
+        Refused(Editor, db => db.Attach(new Article { Id = 1, Gone = true }).Property(a => a.Gone).IsModified = true);
+        Refused(Editor, db => db.Update(new Article { Id = 1, Gone = true }));
+        Refused(Remover, db => db.Attach(new Article { Id = 1, Gone = true }).Entity.GoneAt = DateTime.UnixEpoch);
+
+        Assert.Equal((false, null), (Stored().Gone, Stored().GoneAt));
+    }
+
+    [Fact]
+    public void The_children_go_with_their_parent_and_not_without_it()
+    {
+        StartBin();
+        Seed(new Reply { ArticleId = 1 });
+
+        Refused(Remover, db => db.Remove(db.Set<Reply>().Single()));
+        Refused(Remover, db => (Load(db).Gone = true, db.Set<Reply>().Single().Gone = true, db.Set<Reply>().Single().Text = "x"));
+        Save(Remover, db => db.Remove(db.Set<Article>().Include(article => article.Replies).Single()));
+
+        Assert.True(AsSystem(db => db.Set<Reply>().Single().Gone));
+    }
+
+    [Fact]
+    public async Task A_test_that_only_the_database_can_judge_works_and_bulk_updates_are_refused()
+    {
+        Start(Articles, behalf => behalf.With<Article>(article => _ = (
+            article.Allow(Access.Read | Access.Update, (me, a) => me.Id == 1),
+            article.Allow(Access.Read | Access.Delete, (me, a) => me.Id == 2),
+            article.DeletedWhen(a => a.Title.StartsWith("bin")))));
+        Seed(new Article { Id = 1 });
+
+        Refused(Editor, db => Load(db).Title = "binned");
+        Refused(Remover, db => Load(db).Title = "kept");
+        Save(Editor, db => Load(db).Title = "kept");
+        using IDisposable editor = Current.As(Editor);
+        AssertThrows("a rule reads Title", () => Db.Set<Article>().ExecuteUpdate(set => set.SetProperty(a => a.Title, "bin")));
+        await Assert.ThrowsAsync<AccessDeniedException>(() => Db.UpdateEachAsync(Db.Set<Article>(), a => a.Title = "bin"));
+        Save(Remover, db => Load(db).Title = "binned");
+
+        Assert.Equal("binned", Stored().Title);
+    }
+
+    private void StartBin()
+    {
+        Start(
+            Articles,
+            behalf => behalf
+                .With<Article>(article =>
+                {
+                    article.Require((me, a) => a.FirmId == 1);
+                    article.Deny(Access.Read, (me, a) => a.Gone);
+                    article.Allow(Access.Read | Access.Update, (me, a) => me.Id == 1 || me.IsBoss);
+                    article.Allow(Access.Read | Access.Delete, (me, a) => me.Id == 2 || me.IsBoss);
+                    article.DeletedWhen(a => a.Gone).With(a => a.GoneAt);
+                    article.StampOnSave(a => a.EditedById, me => me.Id);
+                    article.KeepHistory();
+                })
+                .With<Reply>(reply =>
+                {
+                    reply.Follow(r => r.Article);
+                    reply.DeletedWhen(r => r.Gone);
+                }),
+            options => options.AddInterceptors(new Flagger()));
+        Seed(new Article { Id = 1 });
+    }
+
+    private sealed class Flagger : SaveChangesInterceptor
+    {
+        public override InterceptionResult<int> SavingChanges(DbContextEventData eventData, InterceptionResult<int> result)
+        {
+            foreach (EntityEntry entry in eventData.Context!.ChangeTracker.Entries().Where(e => e.State == EntityState.Deleted).ToList())
+            {
+                entry.State = EntityState.Modified;
+                entry.Property("Gone").CurrentValue = true;
+                (entry.Entity as Article)?.GoneAt = DateTime.UnixEpoch;
+            }
+
+            return result;
+        }
+    }
+}
