@@ -9,6 +9,7 @@ internal static class Layers
         ["Behalf"] =
         [
             "Text",
+            "Hosting",
 
             // Who acts.
             "Actors",
@@ -84,10 +85,11 @@ internal static class Layers
         ],
         ["Behalf.AspNetCore.EntityFrameworkCore"] = ["Checks", "Columns", "Lists", "Versions", "Resources"],
         ["Behalf.Hangfire"] = ["Recurring", "Jobs", "Setup"],
+        ["Behalf.Hangfire.EntityFrameworkCore"] = ["Table", "Relaying", "Enqueuing", "Setup"],
         ["Behalf.Http"] = ["Tokens", "Sending", "Receiving"],
         ["Behalf.Testing"] = ["Assertions", "Endpoints", "Policies"],
     };
 
     /// <summary>Internal types that stay in the namespace Behalf, because users have stored their names.</summary>
-    public static readonly string[] StoredNames = ["Behalf.HistoryRecord"];
+    public static readonly string[] StoredNames = ["Behalf.HistoryRecord", "Behalf.OutboxRecord"];
 }

@@ -67,6 +67,9 @@ internal class Dialect
     /// </summary>
     public virtual bool CanHoldRowsAt(IsolationLevel level) => LocksRows || level == IsolationLevel.Serializable;
 
+    /// <summary>Whether the database lives in memory, where a second connection may find another one.</summary>
+    public virtual bool IsInMemory(DbConnection connection) => false;
+
     /// <summary>Whether the caller's transaction takes a savepoint.</summary>
     /// <param name="db">The context.</param>
     /// <param name="scope">The transaction, if it is one of System.Transactions and not the context's own.</param>

@@ -27,6 +27,9 @@ internal sealed class SqliteDialect : Dialect
 
     public override bool CanHoldRowsAt(IsolationLevel level) => true;
 
+    // An open connection reports its file, and a closed one its connection string.
+    public override bool IsInMemory(DbConnection connection) => connection.DataSource is "" or ":memory:";
+
     // The driver has no SQLSTATE, and its own code is on a type that this package does not reference.
     public override DataFault FaultOf(DbException failure) =>
         failure.Message.StartsWith("SQLite Error 19:", StringComparison.Ordinal)

@@ -1,3 +1,4 @@
+using Behalf.EntityFrameworkCore.Model;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Metadata;
@@ -7,7 +8,7 @@ using Microsoft.EntityFrameworkCore.Metadata.Conventions;
 namespace Behalf.EntityFrameworkCore.History;
 
 /// <summary>
-/// The history table is a stored format, which the app's defaults for its own types must not cut short, convert or
+/// Behalf's own tables are stored formats, which the app's defaults for its own types must not cut short, convert or
 /// number differently.
 /// </summary>
 internal sealed class HistoryDefaultsConvention : IModelFinalizingConvention
@@ -15,18 +16,23 @@ internal sealed class HistoryDefaultsConvention : IModelFinalizingConvention
     public void ProcessModelFinalizing(
         IConventionModelBuilder modelBuilder, IConventionContext<IConventionModelBuilder> context)
     {
-        if (modelBuilder.Metadata.FindEntityType(typeof(HistoryRecord)) is not IMutableEntityType history)
+        IEnumerable<IConventionEntityType> ownTables = modelBuilder.Metadata.GetEntityTypes()
+            .Where(entity => entity.ClrType == typeof(HistoryRecord) || TrailingRow.Is(entity));
+        foreach (IMutableEntityType table in ownTables.Cast<IMutableEntityType>())
         {
-            return;
+            DropDefaults(table);
         }
+    }
 
+    private static void DropDefaults(IMutableEntityType table)
+    {
         // Change-tracking proxies allow no other strategy than their own.
-        if (history.Model["ModelValidator.FullChangeTrackingNotificationsRequired"] is not true)
+        if (table.Model["ModelValidator.FullChangeTrackingNotificationsRequired"] is not true)
         {
-            history.SetChangeTrackingStrategy(ChangeTrackingStrategy.Snapshot);
+            table.SetChangeTrackingStrategy(ChangeTrackingStrategy.Snapshot);
         }
 
-        foreach (IMutableProperty property in history.GetProperties())
+        foreach (IMutableProperty property in table.GetProperties())
         {
             property.SetMaxLength(null);
             property.SetIsUnicode(null);
@@ -38,13 +44,13 @@ internal sealed class HistoryDefaultsConvention : IModelFinalizingConvention
         }
 
         // With HiLo, ids would not rise with time across processes.
-        IEnumerable<IAnnotation> hiLo = history.Model
+        IEnumerable<IAnnotation> hiLo = table.Model
             .GetAnnotations()
             .Where(annotation => annotation.Value is Enum value && value.ToString() == "SequenceHiLo");
         foreach (IAnnotation strategy in hiLo)
         {
             Type strategies = strategy.Value!.GetType();
-            history.GetProperty(nameof(HistoryRecord.Id)).SetAnnotation(
+            table.GetProperty(nameof(HistoryRecord.Id)).SetAnnotation(
                 strategy.Name,
                 Enum.Parse(
                     strategies,

@@ -2,7 +2,6 @@ using System.Linq.Expressions;
 using Behalf.EntityFrameworkCore.Model;
 using Behalf.EntityFrameworkCore.Queries;
 using Behalf.EntityFrameworkCore.Storage;
-using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf.EntityFrameworkCore.History;

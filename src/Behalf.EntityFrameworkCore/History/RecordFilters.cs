@@ -1,11 +1,6 @@
 using System.Linq.Expressions;
 using Behalf.EntityFrameworkCore.Dialects;
-using Behalf.EntityFrameworkCore.Saving.Changes;
 using Behalf.EntityFrameworkCore.Storage;
-using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.Metadata;
-using Microsoft.EntityFrameworkCore.Query;
-using Microsoft.EntityFrameworkCore.Update;
 using static System.Linq.Expressions.Expression;
 
 namespace Behalf.EntityFrameworkCore.History;

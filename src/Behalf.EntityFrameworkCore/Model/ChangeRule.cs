@@ -1,10 +1,6 @@
 using System.Linq.Expressions;
 using Behalf.Conditions;
-using Behalf.EntityFrameworkCore.Storage;
-using Behalf.Policies;
 using Behalf.Rules;
-using Microsoft.EntityFrameworkCore.Query;
-using Microsoft.EntityFrameworkCore.Update;
 using static System.Linq.Expressions.Expression;
 
 namespace Behalf.EntityFrameworkCore.Model;

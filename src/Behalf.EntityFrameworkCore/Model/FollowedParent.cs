@@ -1,7 +1,4 @@
 using System.Linq.Expressions;
-using Behalf.EntityFrameworkCore.Saving.Changes;
-using Behalf.EntityFrameworkCore.Storage;
-using Behalf.Policies;
 using Behalf.Rules;
 using Microsoft.EntityFrameworkCore.Metadata;
 

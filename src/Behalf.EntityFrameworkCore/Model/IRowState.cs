@@ -1,9 +1,3 @@
-using Behalf.EntityFrameworkCore.Queries;
-using Behalf.EntityFrameworkCore.Saving.Changes;
-using Behalf.EntityFrameworkCore.Storage;
-using Behalf.Policies;
-using Behalf.Rules;
-using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.EntityFrameworkCore.Query;
 using Microsoft.EntityFrameworkCore.Update;

@@ -82,6 +82,7 @@ internal static class ModelCheck
 
         if (entity.ClrType.IsAbstract
             || entity.ClrType == typeof(HistoryRecord)
+            || TrailingRow.Is(entity)
             || policies.IsUnprotected(entity.ClrType))
         {
             return null;

@@ -28,6 +28,7 @@ internal sealed class ModelRules
         {
             if (!entity.IsOwned()
                 && entity.ClrType != typeof(HistoryRecord)
+                && !TrailingRow.Is(entity)
                 && policies.Find(entity.ClrType) is { } policy)
             {
                 _types[entity] = new(entity, policy, database);

@@ -1,7 +1,5 @@
 using System.Linq.Expressions;
 using Behalf.Conditions;
-using Behalf.EntityFrameworkCore.Storage;
-using Behalf.Policies;
 using Behalf.Rules;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;

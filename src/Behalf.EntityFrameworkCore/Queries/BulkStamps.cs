@@ -1,12 +1,6 @@
 using System.Linq.Expressions;
 using System.Reflection;
 using Behalf.EntityFrameworkCore.Model;
-using Behalf.Policies;
-using Behalf.Rules;
-using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.Metadata;
-using Microsoft.EntityFrameworkCore.Query;
-using Microsoft.EntityFrameworkCore.Update;
 using static System.Linq.Expressions.Expression;
 
 namespace Behalf.EntityFrameworkCore.Queries;

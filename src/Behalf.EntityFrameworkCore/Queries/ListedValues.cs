@@ -1,11 +1,5 @@
 using System.Collections;
 using Behalf.Conditions;
-using Behalf.EntityFrameworkCore.Storage;
-using Behalf.Policies;
-using Behalf.Rules;
-using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.Metadata;
-using Microsoft.EntityFrameworkCore.Query;
 using Microsoft.EntityFrameworkCore.Update;
 
 namespace Behalf.EntityFrameworkCore.Queries;

@@ -84,6 +84,12 @@ internal sealed class ScopingPreprocessor(
     private static Expression Scope(EntityQueryRootExpression table, QueryScope scope, RuleSql sql, TableForms forms)
     {
         IEntityType entity = table.EntityType;
+        if (TrailingRow.Is(entity))
+        {
+            throw new InvalidOperationException(
+                $"Only Behalf reads the table {entity.GetTableName()}. Its size and age are metrics.");
+        }
+
         if (entity.ClrType == typeof(HistoryRecord) || scope.Rules.IsUnmappedCopy(entity))
         {
             throw new InvalidOperationException(

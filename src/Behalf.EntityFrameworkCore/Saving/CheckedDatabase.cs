@@ -46,7 +46,18 @@ internal sealed class CheckedDatabase(IDatabase inner, DbContext context) : IDat
     public Expression<Func<QueryContext, TResult>> CompileQueryExpression<TResult>(Expression query, bool async) =>
         throw new NotSupportedException("Behalf cannot scope precompiled queries. Turn query precompilation off.");
 
-    private async Task<int> SaveAsync(IList<IUpdateEntry> entries, DbCall call)
+    private Task<int> SaveAsync(IList<IUpdateEntry> entries, DbCall call) =>
+        TrailingRows.AreAmong(entries) ? SaveWithTrailingRowsAsync(entries, call) : CheckAndWriteAsync(entries, call);
+
+    private async Task<int> SaveWithTrailingRowsAsync(IList<IUpdateEntry> entries, DbCall call)
+    {
+        // The checks begin after an await, where a Blazor circuit's dispatcher no longer tells who acts.
+        using IDisposable? scope = SynchronizationContext.Current is null ? null : Current.Capture().Enter();
+        var trailing = new TrailingRows(call, Services, entries);
+        return await trailing.SaveAfterAsync(() => CheckAndWriteAsync(entries, call, trailing)).ConfigureAwait(false);
+    }
+
+    private async Task<int> CheckAndWriteAsync(IList<IUpdateEntry> entries, DbCall call, TrailingRows? trailing = null)
     {
         var save = new PendingSave(call, Services, entries);
         if (save.Touched is null)
@@ -69,13 +80,16 @@ internal sealed class CheckedDatabase(IDatabase inner, DbContext context) : IDat
             if (Batches is { } batches
                 && await new PinnedSave(save, actor, stamper, batches).TryAsync().ConfigureAwait(false) is { } written)
             {
+                trailing?.Follow(save, stamper);
                 return written;
             }
 
             save.Undo();
             stamper.UndoAllButKeys();
             save = new(call, Services, entries);
-            return await new LockedSave(save, actor, stamper).RunAsync().ConfigureAwait(false);
+            written = await new LockedSave(save, actor, stamper).RunAsync().ConfigureAwait(false);
+            trailing?.Follow(save, stamper);
+            return written;
         }
         catch (Exception failure)
         {

@@ -1,14 +1,7 @@
 using System.Diagnostics;
-using Behalf.EntityFrameworkCore.Model;
-using Behalf.EntityFrameworkCore.Queries;
-using Behalf.EntityFrameworkCore.Saving.Changes;
-using Behalf.EntityFrameworkCore.Storage;
-using Behalf.Policies;
-using Behalf.Rules;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Diagnostics;
 using Microsoft.EntityFrameworkCore.Diagnostics.Internal;
-using Microsoft.EntityFrameworkCore.Update;
 using Microsoft.Extensions.Logging;
 
 namespace Behalf.EntityFrameworkCore.Saving;

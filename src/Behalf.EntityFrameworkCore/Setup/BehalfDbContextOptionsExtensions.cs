@@ -1,5 +1,6 @@
 using Behalf.Diagnostics;
 using Behalf.EntityFrameworkCore.Setup;
+using Behalf.Hosting;
 using Behalf.Policies;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Infrastructure;
@@ -18,7 +19,9 @@ public static class BehalfDbContextOptionsExtensions
         PolicySet policies = PolicySet.Of(services);
         policies.Relations.ExpectsModel = true;
         TimeProvider clock = services.GetRequiredService<TimeProvider>();
-        var extension = new BehalfOptions(new(policies, clock, services.GetRequiredService<ActorTelemetry>()));
+        var extension = new BehalfOptions(
+            new(policies, clock, services.GetRequiredService<ActorTelemetry>()),
+            services.GetRequiredService<HostServices>());
         ((IDbContextOptionsBuilderInfrastructure)options).AddOrUpdateExtension(extension);
         return options;
     }

@@ -8,6 +8,7 @@ using Behalf.EntityFrameworkCore.Saving.Changes;
 using Behalf.EntityFrameworkCore.Saving.Pinned;
 using Behalf.EntityFrameworkCore.Storage;
 using Behalf.EntityFrameworkCore.Tracking;
+using Behalf.Hosting;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Diagnostics;
 using Microsoft.EntityFrameworkCore.Infrastructure;
@@ -21,9 +22,11 @@ using Microsoft.Extensions.DependencyInjection.Extensions;
 namespace Behalf.EntityFrameworkCore.Setup;
 
 /// <summary>Carries one host's policies to its contexts, and wraps the EF Core services that enforce them.</summary>
-internal sealed class BehalfOptions(PolicyHost host) : IDbContextOptionsExtension
+internal sealed class BehalfOptions(PolicyHost host, HostServices container) : IDbContextOptionsExtension
 {
     public PolicyHost Host => host;
+
+    public HostServices Container => container;
 
     public DbContextOptionsExtensionInfo Info => new ExtensionInfo(this);
 
@@ -103,6 +106,7 @@ internal sealed class BehalfOptions(PolicyHost host) : IDbContextOptionsExtensio
         services.AddScoped<IDiagnosticsLogger<DbLoggerCategory.Update>, SaveLogger>();
         services.AddScoped<ConflictWatch>();
         services.AddSingleton<IInterceptor, ConflictWatch.Interceptor>();
+        services.AddSingleton<IInterceptor, CommitWatch>();
     }
 
     private static RelationalParameterBasedSqlProcessorDependencies ProcessorNeeds(IServiceProvider provider) =>

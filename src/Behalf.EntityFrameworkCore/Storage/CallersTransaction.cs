@@ -103,7 +103,7 @@ internal static class CallersTransaction
         }
     }
 
-    private static Transaction? JoinedScope(DbCall call) =>
+    public static Transaction? JoinedScope(DbCall call) =>
         call.Db.Database.CurrentTransaction is null && Ambient(call.Db) is { } scope && CanJoinScope(call)
             ? scope
             : null;

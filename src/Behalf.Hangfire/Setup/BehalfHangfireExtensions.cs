@@ -1,5 +1,6 @@
 using Behalf.Diagnostics;
 using Behalf.Hangfire.Jobs;
+using Behalf.Hosting;
 using Behalf.Policies;
 using Behalf.Resolving;
 using Hangfire;
@@ -23,7 +24,8 @@ public static class BehalfHangfireExtensions
         _ = PolicySet.Of(services);
         var host = new JobHost(
             services.GetRequiredService<ActorLoader>(), services.GetRequiredService<ActorTelemetry>());
-        host.Serve((configuration as IGlobalConfiguration<JobStorage>)?.Entry);
+        JobStorage? storage = (configuration as IGlobalConfiguration<JobStorage>)?.Entry;
+        host.Serve(storage);
         lock (Gate)
         {
             JobFilterCollection filters = GlobalJobFilters.Filters;
@@ -35,6 +37,7 @@ public static class BehalfHangfireExtensions
             }
         }
 
+        OutboxStarter.Installed?.Start(services.GetRequiredService<HostServices>(), storage);
         return configuration;
     }
 }

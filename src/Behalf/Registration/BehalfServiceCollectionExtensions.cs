@@ -1,6 +1,7 @@
 using Behalf.Actors;
 using Behalf.Decisions;
 using Behalf.Diagnostics;
+using Behalf.Hosting;
 using Behalf.Policies;
 using Behalf.Resolving;
 using Behalf.Rules;
@@ -34,6 +35,7 @@ public static class BehalfServiceCollectionExtensions
         var builder = new BehalfBuilder<TActor>(services);
         services.AddSingleton(builder);
         services.TryAddSingleton(TimeProvider.System);
+        services.AddSingleton(provider => new HostServices(provider, services));
         services.AddSingleton<ICurrent<TActor>, AmbientCurrent<TActor>>();
         services.AddSingleton<ActorLoader, ActorLoader<TActor>>();
         services.AddSingleton<IPolicies, InMemoryPolicies>();

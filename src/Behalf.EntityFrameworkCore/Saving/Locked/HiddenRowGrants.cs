@@ -1,10 +1,5 @@
 using Behalf.EntityFrameworkCore.Model;
 using Behalf.EntityFrameworkCore.Saving.Changes;
-using Behalf.Rules;
-using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.Metadata;
-using Microsoft.EntityFrameworkCore.Query;
-using Microsoft.EntityFrameworkCore.Update;
 
 namespace Behalf.EntityFrameworkCore.Saving.Locked;
 

@@ -1,8 +1,6 @@
 using Behalf.EntityFrameworkCore.Model;
 using Behalf.EntityFrameworkCore.Storage;
 using Behalf.Rules;
-using Microsoft.EntityFrameworkCore.Query;
-using Microsoft.EntityFrameworkCore.Update;
 
 namespace Behalf.EntityFrameworkCore.Saving.Locked;
 
