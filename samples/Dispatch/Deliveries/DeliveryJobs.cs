@@ -19,8 +19,13 @@ public sealed class DeliveryJobs(AppDb db, IBackgroundJobClient queue)
     public Task PlanRoute(int id) =>
         RunAsync(id, PlanningStep.Route, d => (d.Route, d.NextStep) = (Planning.RouteTo(d.Address), PlanningStep.Cost), next: jobs => jobs.WorkOutCost(id));
 
-    public Task WorkOutCost(int id) =>
-        RunAsync(id, PlanningStep.Cost, d => (d.Cost, d.NextStep) = (Planning.CostOf(d.Route), null));
+    public async Task WorkOutCost(int id)
+    {
+        using (Current.With(DeliveryPolicy.Costing))
+        {
+            await RunAsync(id, PlanningStep.Cost, d => (d.Cost, d.NextStep) = (Planning.CostOf(d.Route), null));
+        }
+    }
     // end-snippet
 
     /// <summary>Saves a change and starts planning afresh, which ends any planning that is under way.</summary>

@@ -4,6 +4,7 @@ namespace Dispatch;
 public sealed class DeliveryPolicy : Policy<Member, Delivery>
 {
     public static readonly Access Complete = Access.Named("complete");
+    public static readonly Pass Costing = new("costing");
 
     public DeliveryPolicy()
     {
@@ -12,8 +13,9 @@ public sealed class DeliveryPolicy : Policy<Member, Delivery>
         Allow(Access.Read | Access.Update | Complete, (me, d) => d.DriverId == me.Id);
         Deny(Access.Update | Complete, (me, d) => d.Status == Status.Delivered).BeforeChange().Because("A delivered order is final.");
 
-        // The cost has no WritableIf, because costing runs as whoever changed the destination. No input binds to it.
-        Field(d => d.Cost).ReadableIf((me, d) => me.Role != Role.Driver);
+        Field(d => d.Cost)
+            .ReadableIf((me, d) => me.Role != Role.Driver)
+            .WritableIf((me, d) => me.Role != Role.Driver || Costing.IsHeld);
         Field(d => d.DriverId).WritableIf((me, d) => me.Role != Role.Driver);
 
         StampOnCreate(d => d.FirmId, me => me.FirmId);

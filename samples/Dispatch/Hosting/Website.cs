@@ -12,7 +12,7 @@ public static class Website
         DispatchOptions options = builder.Configuration.Get<DispatchOptions>() ?? new();
         builder.WebHost.UseUrls(options.Urls);
 
-        builder.Services.AddDispatch(options).AddWeb().AddProfiles().AddDatabaseChecks();
+        builder.Services.AddDispatch(options).AddWeb().AddProfiles().AddImpersonation().AddDatabaseChecks();
         builder.Services.AddCookieKeys(options);
         builder.Services.AddAuthentication().AddCookie(SessionCookie.Configure);
         builder.Services.AddControllersWithViews().AddJsonOptions(json => json.JsonSerializerOptions.Converters.Add(new JsonStringEnumConverter()));

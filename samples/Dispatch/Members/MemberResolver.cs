@@ -1,5 +1,6 @@
 namespace Dispatch;
 
+// begin-snippet: sample-resolver
 public sealed class MemberResolver(AppDb db) : IActorResolver<Member>
 {
     public async ValueTask<Member?> ResolveAsync(ActorKey key, CancellationToken ct)
@@ -14,12 +15,22 @@ public sealed class MemberResolver(AppDb db) : IActorResolver<Member>
             return null;
         }
 
+        if (key.Impersonator is { } real && !await MayActAsAsync(real, chosen, ct))
+        {
+            return null;
+        }
+
         // The key that goes back names the profile, so that a job runs in the firm where it began.
-        return new Member(new ActorKey(chosen.User, chosen.Profile), chosen.Id, chosen.FirmId, chosen.Role)
+        return new Member(new ActorKey(chosen.User, chosen.Profile) { Impersonator = key.Impersonator }, chosen.Id, chosen.FirmId, chosen.Role)
         {
             Name = string.IsNullOrWhiteSpace(own?.DisplayName) ? chosen.User : own.DisplayName,
             TimeZone = own?.FindTimeZone() ?? TimeZoneInfo.Utc,
             Profiles = [.. profiles.Select(profile => profile.membership.Profile)],
         };
     }
+
+    private async Task<bool> MayActAsAsync(string real, Membership other, CancellationToken ct) =>
+        other.Role == Role.Driver
+        && await db.Memberships.AnyAsync(own => own.User == real && own.FirmId == other.FirmId && own.Role == Role.Owner, ct);
 }
+// end-snippet

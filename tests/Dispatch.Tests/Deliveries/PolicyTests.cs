@@ -34,6 +34,15 @@ public sealed class PolicyTests : IDisposable
     }
 
     [Fact]
+    public async Task A_driver_cannot_write_the_cost_without_the_pass()
+    {
+        using IDisposable driver = Current.As(Driver);
+        (await _db.Deliveries.SingleAsync(d => d.Id == 1)).Cost = 1;
+
+        Assert.Equal(nameof(Delivery.Cost), (await Assert.ThrowsAsync<AccessDeniedException>(() => _db.SaveChangesAsync())).Field);
+    }
+
+    [Fact]
     public async Task The_check_and_the_list_agree_on_the_seed()
     {
         await _policies.AgreesAsync<Delivery>(Everyone, Access.All | DeliveryPolicy.Complete);
