@@ -83,7 +83,7 @@ internal static class Layers
 
             "Setup",
         ],
-        ["Behalf.AspNetCore.EntityFrameworkCore"] = ["Checks", "Columns", "Lists", "Versions", "Resources"],
+        ["Behalf.AspNetCore.EntityFrameworkCore"] = ["Checks", "Columns", "Relations", "Lists", "Versions", "Resources"],
         ["Behalf.Hangfire"] = ["Recurring", "Jobs", "Setup"],
         ["Behalf.Hangfire.EntityFrameworkCore"] = ["Table", "Relaying", "Enqueuing", "Setup"],
         ["Behalf.Http"] = ["Tokens", "Sending", "Receiving"],

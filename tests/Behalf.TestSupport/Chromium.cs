@@ -38,6 +38,12 @@ public sealed class Chromium : IAsyncDisposable
         }
     }
 
+    /// <summary>Saves a picture of the page, if BEHALF_SCREENSHOTS names a folder for it.</summary>
+    public static Task KeepScreenshotAsync(IPage page, string name) =>
+        Environment.GetEnvironmentVariable("BEHALF_SCREENSHOTS") is { } folder
+            ? page.ScreenshotAsync(new() { Path = Path.Combine(folder, $"{name}.png"), FullPage = true })
+            : Task.CompletedTask;
+
     /// <summary>Opens a page with cookies of its own, which waits long enough for a loaded machine.</summary>
     public async Task<IPage> NewPageAsync(Uri site, bool javaScript = true)
     {

@@ -17,6 +17,9 @@ internal static class SqlParameters
 {
     private static readonly ConcurrentDictionary<Type, Func<object, Expression>> Boxes = new();
 
+    private static readonly MethodInfo Contains =
+        new Func<IEnumerable<int>, int, bool>(Enumerable.Contains).Method.GetGenericMethodDefinition();
+
     /// <summary>
     /// A field of exactly this type, which EF Core reads directly. To get past a cast, it would compile a lambda on
     /// every run.
@@ -41,6 +44,17 @@ internal static class SqlParameters
 
         return Expression.Call(
             typeof(object), nameof(Equals), null, field.To(typeof(object)), parameter.To(typeof(object)));
+    }
+
+    public static Expression Among(Expression field, IReadOnlyList<object> values)
+    {
+        var array = Array.CreateInstance(field.Type, values.Count);
+        for (int i = 0; i < values.Count; i++)
+        {
+            array.SetValue(values[i], i);
+        }
+
+        return Expression.Call(Contains.MakeGenericMethod(field.Type), Value(array, array.GetType()), field);
     }
 
     public static IQueryable<TRow> WhereEqual<TRow>(this IQueryable<TRow> rows, IPropertyBase property, object value)

@@ -1,6 +1,5 @@
 using System.Linq.Expressions;
 using System.Reflection;
-using Behalf.AspNetCore.Controllers.Input;
 using Behalf.AspNetCore.EntityFrameworkCore.Columns;
 using Microsoft.EntityFrameworkCore.Metadata;
 using static System.Linq.Expressions.Expression;
@@ -12,6 +11,7 @@ internal enum FilterKind
     Equal,
     AnyOf,
     Contains,
+    Search,
     From,
     To,
 }
@@ -19,29 +19,26 @@ internal enum FilterKind
 /// <summary>One parameter of the query string. A row passes if any of the fields matches.</summary>
 internal sealed record ListFilter(string Name, FilterKind Kind, ListField[] Fields)
 {
-    private static readonly MethodInfo ListContains =
-        new Func<IEnumerable<int>, int, bool>(Enumerable.Contains).Method.GetGenericMethodDefinition();
-    private static readonly MethodInfo TextContains =
-        typeof(string).GetMethod(nameof(string.Contains), [typeof(string)])!;
     private static readonly MethodInfo TextCompare =
         typeof(string).GetMethod(nameof(string.Compare), [typeof(string), typeof(string)])!;
-    private static readonly MethodInfo ToLower = typeof(string).GetMethod(nameof(string.ToLower), [])!;
+    public Type ValueType => Fields[0].ValueType;
 
-    public Type ValueType => TextValues.Plain(Fields[0].Value.Type);
+    /// <summary>What a row must match, all of it: each word of a search, or else the values together.</summary>
+    public IEnumerable<object[]> TermsOf(object[] values) => values switch
+    {
+        [] => [],
+        [string search] when Kind == FilterKind.Search =>
+            TextSearch.WordsOf(search).Select(word => new object[] { word }),
+        _ => [values],
+    };
 
     /// <summary>The test of one field.</summary>
     public Expression Test(Expression field, IProperty? column, object[] values, bool isDay) => Kind switch
     {
         FilterKind.AnyOf or FilterKind.Equal when TextMoments.AreIn(column) =>
             values.Select(value => Compare(ExpressionType.Equal, field, column, value)).Aggregate(OrElse),
-        FilterKind.AnyOf => Call(
-            ListContains.MakeGenericMethod(field.Type),
-            SqlParameters.Value(ArrayOf(field.Type, values), field.Type.MakeArrayType()),
-            field),
-
-        // The database folds the case of both sides, because SQLite folds only ASCII and the two must agree.
-        FilterKind.Contains =>
-            Call(Call(field, ToLower), TextContains, Call(SqlParameters.ValueInDatabase((string)values[0]), ToLower)),
+        FilterKind.AnyOf => SqlParameters.Among(field, values),
+        FilterKind.Contains or FilterKind.Search => TextSearch.Contains(field, (string)values[0]),
         FilterKind.From => Compare(ExpressionType.GreaterThanOrEqual, field, column, values[0]),
         FilterKind.To when isDay && NextDay(values[0]) is { } next =>
             Compare(ExpressionType.LessThan, field, column, next),
@@ -64,15 +61,4 @@ internal sealed record ListFilter(string Name, FilterKind Kind, ListField[] Fiel
         DateTimeOffset day when day.Date < DateTime.MaxValue.Date => day.AddDays(1),
         _ => null,
     };
-
-    private static Array ArrayOf(Type type, object[] values)
-    {
-        var array = Array.CreateInstance(type, values.Length);
-        for (int i = 0; i < values.Length; i++)
-        {
-            array.SetValue(values[i], i);
-        }
-
-        return array;
-    }
 }

@@ -57,8 +57,11 @@ internal sealed class ListOrder<TRow>(
         {
             string[] offered =
                 [.. plan.Sorts.Where(sort => readable.For(sort.Value) is not null).Select(sort => sort.Key)];
-            string remedy = offered.Length == 0 ? "" : $". Choose among {string.Join(", ", offered)}";
-            query.Refuse(ListPlan<TRow>.Sort, $"cannot use '{PlainText.Line(NameIn(term), 50)}'{remedy}");
+            query.Refuse(
+                ListPlan<TRow>.Sort,
+                offered.Length == 0 ? "{0} cannot use '{1}'." : "{0} cannot use '{1}'. Choose among {2}.",
+                PlainText.Line(NameIn(term), 50),
+                string.Join(", ", offered));
             return rows;
         }
 

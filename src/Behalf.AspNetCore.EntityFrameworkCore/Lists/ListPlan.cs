@@ -28,6 +28,19 @@ internal sealed class ListPlan<TRow> : ICheckedSection
 
     public int MaxPageSize { get; set; } = 100;
 
+    public IEnumerable<QueryParameter> Parameters =>
+    [
+        .. Filters.Values.Select(filter => new QueryParameter(
+            filter.Name, filter.Kind == FilterKind.AnyOf ? filter.ValueType.MakeArrayType() : filter.ValueType)),
+        .. new QueryParameter[]
+        {
+            new(Scope, typeof(string), [.. Scopes.Keys]),
+            new(Sort, typeof(string), [.. Sorts.Keys.SelectMany(name => new[] { name, $"-{name}" })]),
+        }.Where(parameter => parameter.Choices is not []),
+        new(Page, typeof(int)),
+        new(Size, typeof(int)),
+    ];
+
     public void Check(Plan plan)
     {
         foreach (ListFilter filter in Filters.Values)
@@ -44,17 +57,14 @@ internal sealed class ListPlan<TRow> : ICheckedSection
             }
         }
 
+        foreach (ListField sort in Sorts.Values.Where(sort => sort.ItemType is not null))
+        {
+            plan.Report($"'{sort.Name}' holds many values, so a list cannot be sorted by it.");
+        }
+
         if (plan.Find<ResourceOutline>() is { } resource && resource.RowType == typeof(TRow))
         {
-            resource.QueryParameters.AddRange(
-                Filters.Values.Select(filter =>
-                    (filter.Name, Type: filter.Kind == FilterKind.AnyOf
-                        ? filter.ValueType.MakeArrayType()
-                        : filter.ValueType))
-                    .Concat(Scopes.Count > 0 ? [(Scope, typeof(string[]))] : [])
-                    .Concat(Sorts.Count > 0 ? [(Sort, typeof(string))] : [])
-                    .Concat([(Page, typeof(int)), (Size, typeof(int))])
-                    .Select(parameter => ("Index", parameter.Item1, parameter.Item2)));
+            resource.QueryParameters.AddRange(Parameters.Select(parameter => ("Index", parameter)));
         }
     }
 }

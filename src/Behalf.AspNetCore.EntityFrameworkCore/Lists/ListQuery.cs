@@ -1,7 +1,8 @@
 using System.Linq.Expressions;
 using Behalf.AspNetCore.Output.Fields;
 using Behalf.EntityFrameworkCore.Dialects;
-using Microsoft.AspNetCore.Mvc;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Mvc.ModelBinding;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.EntityFrameworkCore.Query;
@@ -10,32 +11,47 @@ using Microsoft.Extensions.DependencyInjection;
 namespace Behalf.AspNetCore.EntityFrameworkCore.Lists;
 
 /// <summary>Applies one request's filters, sort and page to a query.</summary>
-internal sealed class ListQuery<TRow>(ControllerBase controller, ListPlan<TRow> plan, IQueryable<TRow> source)
+internal sealed class ListQuery<TRow>(
+    HttpContext http, ModelStateDictionary errors, ListPlan<TRow> plan, IQueryable<TRow> source) : IListOffers
     where TRow : class
 {
-    private const string Unreadable = "reads a field that you cannot see";
+    private const string Unreadable = "{0} reads a field that you cannot see.";
 
-    private readonly QueryValues _query = new(controller);
+    private readonly QueryValues _query = new(http, errors, typeof(TRow));
+
     private readonly ReadableRows<TRow> _readable =
-        new(controller.HttpContext.RequestServices.GetRequiredService<FieldVisibility>(), plan.Row);
-    private readonly IEntityType _entity = EntityOf(source.Expression);
+        new(http.RequestServices.GetRequiredService<FieldVisibility>(), plan.Row);
 
-    public async Task<Listing<TRow>> RunAsync(CancellationToken cancellationToken)
+    public IEntityType Entity { get; } = EntityOf(source.Expression);
+
+    public IAsyncQueryProvider Provider => (IAsyncQueryProvider)source.Provider;
+
+    public IEnumerable<ListFilter> Filters =>
+        plan.Filters.Values.Where(filter => filter.Fields.Any(each => _readable.For(each) is not null));
+
+    public IEnumerable<string> Scopes =>
+        plan.Scopes.Where(scope => _readable.For(source, scope.Value(source)) is not null).Select(scope => scope.Key);
+
+    public IEnumerable<ListField> Sorts => plan.Sorts.Values.Where(sort => _readable.For(sort) is not null);
+
+    public async Task<Listing<TRow>> RunAsync()
     {
+        http.Features.Set<IListOffers>(this);
         IQueryable<TRow> rows = _query.Texts(ListPlan<TRow>.Scope, splitAtCommas: true)
             .Aggregate(plan.Filters.Values.Aggregate(source, Filter), Scope);
-        IQueryable<TRow> sorted = new ListOrder<TRow>(plan, _entity, _query, _readable).Apply(rows);
+        IQueryable<TRow> sorted = new ListOrder<TRow>(plan, Entity, _query, _readable).Apply(rows);
         int size = (int?)_query.Number(ListPlan<TRow>.Size, plan.MaxPageSize) ?? plan.PageSize;
         int page = (int?)_query.Number(ListPlan<TRow>.Page, int.MaxValue / size) ?? 1;
-        if (controller.ModelState.ErrorCount > 0)
+        if (errors.ErrorCount > 0)
         {
-            return new([], 0, 1, size);
+            return new([], 0, 1, size, this);
         }
 
         int skipped = (page - 1) * size;
-        List<TRow> items = await sorted.Skip(skipped).Take(size).AsNoTracking().ToListAsync(cancellationToken);
+        List<TRow> items = await sorted.Skip(skipped).Take(size).AsNoTracking().ToListAsync(http.RequestAborted);
         bool isLastPage = items.Count < size && (items.Count > 0 || page == 1);
-        return new(items, isLastPage ? skipped + items.Count : await rows.CountAsync(cancellationToken), page, size);
+        int total = isLastPage ? skipped + items.Count : await rows.CountAsync(http.RequestAborted);
+        return new(items, total, page, size, this);
     }
 
     private static IEntityType EntityOf(Expression query) => query switch
@@ -47,50 +63,49 @@ internal sealed class ListQuery<TRow>(ControllerBase controller, ListPlan<TRow> 
             + "List the rows, and map them afterwards."),
     };
 
+    private static Expression Both(Expression readable, Expression test) =>
+        readable == ReadableRows<TRow>.All ? test : Expression.AndAlso(readable, test);
+
     private IQueryable<TRow> Filter(IQueryable<TRow> rows, ListFilter filter)
     {
         bool many = filter.Kind == FilterKind.AnyOf;
-        if (_query.Texts(filter.Name, splitAtCommas: many && filter.ValueType != typeof(string)) is not [_, ..] texts)
+        bool splits = many && filter.Fields[0].ValueTypeIn(Entity) != typeof(string);
+        if (_query.Texts(filter.Name, splits) is not [_, ..] texts)
         {
             return rows;
         }
 
-        Expression?[] readable = Array.ConvertAll(filter.Fields, _readable.For);
-        if (Array.TrueForAll(readable, test => test is null))
+        (ListField Field, Expression? Shown)[] readable =
+            [.. filter.Fields.Select(field => (field, _readable.For(field))).Where(each => each.Item2 is not null)];
+        if (readable.Length == 0)
         {
             _query.Refuse(filter.Name, Unreadable);
             return rows;
         }
 
-        IProperty? column = filter.Fields[0].ColumnIn(_entity);
-        object[] values = _query.Parse(filter.Name, texts, filter.ValueType, many);
-        for (int i = 0; i < values.Length; i++)
+        IProperty? column = filter.Fields[0].ColumnIn(Entity);
+        object[] values = Array.ConvertAll(
+            _query.Parse(filter.Name, texts, filter.Fields[0].ValueTypeIn(Entity), many),
+            value => TimeColumns.Fit(value, column?.GetRelationalTypeMapping()));
+        bool isDay = texts[0].Length == "2026-01-31".Length;
+        foreach (object[] term in filter.TermsOf(values))
         {
-            values[i] = TimeColumns.Fit(values[i], column?.GetRelationalTypeMapping());
+            IEnumerable<Expression> tests = readable.Select(each =>
+                Both(each.Shown!, each.Field.Where(Entity, value => filter.Test(value, column, term, isDay))));
+            rows = Where(rows, tests.Aggregate(Expression.OrElse));
         }
 
-        Expression? any = null;
-        for (int i = 0; i < readable.Length && values.Length > 0; i++)
-        {
-            if (readable[i] is { } shown)
-            {
-                Expression test = Both(
-                    shown,
-                    filter.Test(filter.Fields[i].Value, column, values, isDay: texts[0].Length == "2026-01-31".Length));
-                any = any is null ? test : Expression.OrElse(any, test);
-            }
-        }
-
-        return any is null ? rows : Where(rows, any);
+        return rows;
     }
 
     private IQueryable<TRow> Scope(IQueryable<TRow> rows, string name)
     {
         if (plan.Scopes.GetValueOrDefault(name)?.Invoke(rows) is not { } scoped)
         {
-            _query.Refuse(ListPlan<TRow>.Scope, plan.Scopes.Count == 0
-                ? "is not offered here"
-                : $"must be among {string.Join(", ", plan.Scopes.Keys)}");
+            _query.Refuse(
+                ListPlan<TRow>.Scope,
+                plan.Scopes.Count == 0 ? "{0} is not offered here." : "{0} must be among {1}.",
+                string.Join(", ", plan.Scopes.Keys));
             return rows;
         }
 
@@ -102,9 +117,6 @@ internal sealed class ListQuery<TRow>(ControllerBase controller, ListPlan<TRow> 
 
         return readable == ReadableRows<TRow>.All ? scoped : Where(scoped, readable);
     }
-
-    private static Expression Both(Expression readable, Expression test) =>
-        readable == ReadableRows<TRow>.All ? test : Expression.AndAlso(readable, test);
 
     private IQueryable<TRow> Where(IQueryable<TRow> rows, Expression test) =>
         rows.Where(Expression.Lambda<Func<TRow, bool>>(test, plan.Row));

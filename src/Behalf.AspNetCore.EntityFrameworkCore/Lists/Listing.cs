@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Behalf.AspNetCore.EntityFrameworkCore.Lists;
 
 namespace Behalf;
 
@@ -6,10 +7,12 @@ namespace Behalf;
 /// One page of a list. JSON and XML carry <see cref="Items"/> and <see cref="Total"/>; the rest is for views.
 /// </summary>
 /// <typeparam name="TRow">The type of the rows.</typeparam>
-public sealed class Listing<TRow>
+public sealed class Listing<TRow> : IListing
 {
-    internal Listing(IReadOnlyList<TRow> items, int total, int page, int pageSize) =>
-        (Items, Total, Page, PageSize) = (items, total, page, pageSize);
+    private readonly IListOffers _offers;
+
+    internal Listing(IReadOnlyList<TRow> items, int total, int page, int pageSize, IListOffers offers) =>
+        (Items, Total, Page, PageSize, _offers) = (items, total, page, pageSize, offers);
 
     /// <summary>The rows of this page.</summary>
     public IReadOnlyList<TRow> Items { get; }
@@ -28,4 +31,8 @@ public sealed class Listing<TRow>
     /// <summary>How many pages there are. An empty list has one.</summary>
     [JsonIgnore]
     public int PageCount => ((Total - 1) / PageSize) + 1 is var count and > 0 ? count : 1;
+
+    IReadOnlyList<object> IListing.Items => (IReadOnlyList<object>)Items;
+
+    IListOffers IListing.Offers => _offers;
 }

@@ -1,7 +1,11 @@
+using Behalf.AspNetCore.Authorization.Grants;
 using Behalf.AspNetCore.Authorization.Plans;
+using Behalf.AspNetCore.Controllers.Resources;
 using Behalf.AspNetCore.EntityFrameworkCore.Lists;
+using Behalf.AspNetCore.EntityFrameworkCore.Resources;
 using Behalf.AspNetCore.EntityFrameworkCore.Versions;
 using Microsoft.AspNetCore.Html;
+using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.Mvc.Rendering;
 
@@ -26,16 +30,22 @@ public static class BehalfResourceExtensions
     /// </returns>
     public static Task<Listing<TRow>> ListAsync<TRow>(this ControllerBase controller, IQueryable<TRow> rows)
         where TRow : class =>
-            new ListQuery<TRow>(controller, ActionRun.Require(controller).Plan.Find<ListPlan<TRow>>() ?? new(), rows)
-                .RunAsync(controller.HttpContext.RequestAborted);
+            new ListQuery<TRow>(
+                controller.HttpContext,
+                controller.ModelState,
+                ActionRun.Require(controller).Plan.Find<ListPlan<TRow>>() ?? new(),
+                rows).RunAsync();
 
     /// <summary>
     /// A hidden input with the version of the row on the page. A form that has it gets 409 if someone else has changed
-    /// the row since.
+    /// the row since. A form for a new row needs none, and gets none.
     /// </summary>
+    /// <exception cref="InvalidOperationException">
+    /// No resource controller made the page, so nothing would check it.
+    /// </exception>
     public static IHtmlContent VersionField(this IHtmlHelper html)
     {
-        if (html.ViewContext.HttpContext.Items[typeof(RowVersion)] is not string version)
+        if (VersionFor(html.ViewContext.HttpContext) is not { } version)
         {
             return HtmlString.Empty;
         }
@@ -48,5 +58,29 @@ public static class BehalfResourceExtensions
             ["value"] = version,
         });
         return input;
+    }
+
+    private static string? VersionFor(HttpContext http)
+    {
+        if (http.Items.TryGetValue(typeof(RowVersion), out object? prepared))
+        {
+            return (string?)prepared;
+        }
+
+        ActionRun? run = ActionRun.Of(http);
+        if (run is { Controller: IResource resource })
+        {
+            return run.Loaded(run.Plan.Find<ResourceOutline>()!.RowType) is { } row
+                ? resource.Version.ForForm(row)
+                : null;
+        }
+
+        return run is not null && AccessPlan.LevelOf(run.Plan, run.Action, null) == Access.Create
+            ? null
+            : throw new InvalidOperationException(
+                "Html.VersionField() works only in the views of a resource controller. "
+                + "Nothing would check it here, and "
+                + "a stale form would be saved. "
+                + "Post a concurrency token of the model's, or use a resource controller.");
     }
 }

@@ -1,5 +1,6 @@
 using System.Linq.Expressions;
 using Behalf.AspNetCore.EntityFrameworkCore.Columns;
+using Behalf.AspNetCore.EntityFrameworkCore.Relations;
 using Behalf.AspNetCore.Framework;
 using Behalf.Rules;
 using Microsoft.EntityFrameworkCore.Metadata;
@@ -11,15 +12,11 @@ namespace Behalf;
 public sealed class ResourceChange<TRow>
     where TRow : class
 {
-    private readonly (StoredField Field, object? Value)[] _before;
+    private readonly StoredSnapshot _before;
+    private readonly Relation[] _permitted;
 
-    internal ResourceChange(TRow row, Access access, IEntityType entity)
-    {
-        (Row, Access) = (row, access);
-        _before = [.. StoredField.Of(entity)
-            .Select(field =>
-                (field, field.ValueIn(row) is { } value ? field.Property.GetValueComparer().Snapshot(value) : null))];
-    }
+    internal ResourceChange(TRow row, Access access, IEntityType entity, Relation[] permitted) =>
+        (Row, Access, _before, _permitted) = (row, access, new(row, entity), permitted);
 
     /// <summary>The row, with the values bound so far.</summary>
     public TRow Row { get; }
@@ -29,25 +26,29 @@ public sealed class ResourceChange<TRow>
 
     internal MemberPath[] Bound { get; set; } = [];
 
+    /// <summary>The collections that the request sent.</summary>
+    internal List<RelationBinder> Relations { get; } = [];
+
     internal string[]? ExpectedVersions { get; set; }
 
-    internal IEnumerable<StoredField> ChangedFields =>
-        _before.Where(known => Differs(known.Field, known.Value)).Select(known => known.Field);
+    internal IEnumerable<StoredField> ChangedFields => _before.Changed;
 
     /// <summary>
-    /// Whether the field, or any member of it, differs from what the row had when it was loaded or built.
+    /// Whether the field, or any member of it, differs from what the row had when it was loaded or built. For a
+    /// permitted collection, whether the request changed it.
     /// </summary>
     public bool Changed(Expression<Func<TRow, object?>> field)
     {
         string path = FieldPath.Of(field);
-        return Array.Exists(_before, known => FieldPath.Overlap(known.Field.Path, path))
+        if (Array.Exists(_permitted, relation => relation.Path == path))
+        {
+            return Relations.Exists(sent => sent.Relation.Path == path && sent.HasChanged);
+        }
+
+        return _before.Fields.Any(known => FieldPath.Overlap(known.Path, path))
             ? ChangedFields.Any(changed => FieldPath.Overlap(changed.Path, path))
             : throw new ArgumentException(
                 $"{typeof(TRow).Name}.{path} is not a mapped value. Name a column, or the foreign key of a relation.",
                 nameof(field));
     }
-
-    private bool Differs(StoredField field, object? before) =>
-        field.ValueIn(Row) is var now
-        && (now is null || before is null ? now != before : !field.Property.GetValueComparer().Equals(now, before));
 }

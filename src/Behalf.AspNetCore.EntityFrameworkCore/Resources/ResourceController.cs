@@ -37,6 +37,7 @@ public abstract class ResourceController<TRow, TKey>(DbContext db)
             [nameof(History)] = typeof(HistoryPage),
         });
         outline.RouteValues[Id] = typeof(TKey);
+        outline.HasOwnIds = Overrides(plan.Declared.Controller, nameof(IdOf), typeof(TRow));
         plan.Declared.Section<ListPlan<TRow>>();
         if (!TextValues.CanParse(typeof(TKey)))
         {
@@ -47,11 +48,8 @@ public abstract class ResourceController<TRow, TKey>(DbContext db)
 
     /// <summary>Answers with one page of the rows.</summary>
     [HttpGet]
-    public virtual async Task<IActionResult> Index() => await IsReachableAsync()
-        ? Respond(
-            await this.ListAsync(
-                Nesting is { } nesting ? Query().WhereEqual(nesting.Column<TRow>(Db), nesting.KeyIn(Run)!) : Query()))
-        : NotFound();
+    public virtual async Task<IActionResult> Index() =>
+        await IsReachableAsync() ? Respond(await this.ListAsync(ForList(Query()))) : NotFound();
 
     /// <summary>Answers with one row.</summary>
     [HttpGet("{id}")]

@@ -1,16 +1,24 @@
+using System.Reflection;
 using Behalf.AspNetCore.Authorization.Grants;
 using Behalf.AspNetCore.Authorization.Plans;
 using Behalf.AspNetCore.Authorization.Rows;
 using Behalf.AspNetCore.Controllers.Resources;
 using Behalf.AspNetCore.Controllers.Responding;
+using Behalf.AspNetCore.EntityFrameworkCore.Checks;
+using Behalf.AspNetCore.EntityFrameworkCore.Columns;
 using Behalf.AspNetCore.EntityFrameworkCore.Lists;
+using Behalf.AspNetCore.EntityFrameworkCore.Relations;
 using Behalf.AspNetCore.EntityFrameworkCore.Resources;
 using Behalf.AspNetCore.EntityFrameworkCore.Versions;
+using Behalf.AspNetCore.Output.Fields;
+using Behalf.AspNetCore.Output.Views;
 using Behalf.Decisions;
 using Behalf.Diagnostics;
 using Behalf.EntityFrameworkCore.Checks;
 using Behalf.Policies;
 using Microsoft.AspNetCore.Mvc;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Behalf;
@@ -18,8 +26,10 @@ namespace Behalf;
 public abstract partial class ResourceControllerBase<TRow>
 {
     private const int HistoryPageSize = 100;
+    private const BindingFlags NotPublic = BindingFlags.Instance | BindingFlags.NonPublic;
 
-    private object? _parent;
+    private Parent? _parent;
+    private RowRights? _rights;
 
     private protected ActionRun Run => ActionRun.Require(this);
 
@@ -27,7 +37,31 @@ public abstract partial class ResourceControllerBase<TRow>
 
     private ResourceOutline Outline => Run.Plan.Find<ResourceOutline>()!;
 
-    private RowVersion Version => new(Db, HttpContext, Outline.Input);
+    private RowVersion Version => new(Db, HttpContext, Outline.Input, Relations);
+
+    private PolicySet Policies => Service<PolicySet>();
+
+    private IEntityType Entity => Db.Set<TRow>().EntityType;
+
+    private Relation[] Relations => RelationFinder.Of(Outline.Input, Db, Policies);
+
+    DbContext IResource.Db => Db;
+
+    Relation[] IResource.Relations => Relations;
+
+    RowVersion IResource.Version => Version;
+
+    object? IResource.IdOf(object row) => RouteIdOf((TRow)row);
+
+    Task<object?> IResource.LoadAsync() => LoadAsync();
+
+    async Task<object?> IResource.ParentAsync() => (await ParentAsync())?.Row;
+
+    /// <summary>
+    /// Shows the row and asks whether to delete it. It has the name of the action that it leads to, so that the same
+    /// level and grants apply.
+    /// </summary>
+    internal async Task<IActionResult> DestroyAsync() => await ShowAsync(await RowAsync(), Access.Delete);
 
     /// <summary>
     /// Declares what every resource is: a controller whose policy decides, and whose record is the row that the route
@@ -39,7 +73,10 @@ public abstract partial class ResourceControllerBase<TRow>
         ResourceOutline outline = plan.Section<ResourceOutline>();
         (outline.RowType, outline.Input, outline.Actions) = (typeof(TRow), new(typeof(TRow), []), actions);
         outline.QueryParameters.AddRange(
-            [("History", "before", typeof(long)), ("History", ListPlan<TRow>.Size, typeof(int))]);
+            [("History", new("before", typeof(long))), ("History", new(ListPlan<TRow>.Size, typeof(int)))]);
+        outline.IdOf = (controller, row) => ((IResource)controller).IdOf(row);
+        outline.IsBoundByApp = Overrides(plan.Controller, nameof(BindAsync), typeof(ResourceChange<TRow>));
+        outline.DeleteConfirmation = typeof(ResourceControllerBase<TRow>).GetMethod(nameof(DestroyAsync), NotPublic);
         plan.Section<RecordSources>()
             .Add(new(typeof(TRow), namesRow, run => ((ResourceControllerBase<TRow>)run.Controller).LoadAsync()));
 
@@ -50,7 +87,8 @@ public abstract partial class ResourceControllerBase<TRow>
         return outline;
     }
 
-    internal async Task<object?> ParentAsync() => _parent ??= await Run.Plan.Find<NestingSection>()!.Load!(Run, Db);
+    private protected static bool Overrides(Type controller, string step, Type parameter) =>
+        controller.GetMethod(step, NotPublic, [parameter])?.DeclaringType?.Assembly != typeof(IResource).Assembly;
 
     private protected abstract Task<TRow?> FindNamedAsync();
 
@@ -68,9 +106,20 @@ public abstract partial class ResourceControllerBase<TRow>
 
         // A parent of the row's own type cannot be a record of the run, where the row is.
         object? parent = nesting.ParentType == typeof(TRow)
-            ? await ParentAsync()
+            ? (await ParentAsync())?.Row
             : await Run.RecordAsync(nesting.ParentType);
         return parent is not null;
+    }
+
+    /// <summary>
+    /// The rows under the route's parent. A list holds the permitted collections, as each row's page does.
+    /// </summary>
+    private protected IQueryable<TRow> ForList(IQueryable<TRow> rows)
+    {
+        Relation[] separate = Array.FindAll(Relations, relation => relation.IsSeparate);
+        rows = separate.Aggregate(rows, (included, relation) => included.Include(relation.Path));
+        rows = separate.Length > 1 ? rows.AsSplitQuery() : rows;
+        return Nesting is { } nesting ? rows.WhereEqual(nesting.ForeignKeyIn(Entity), _parent!.Key) : rows;
     }
 
     private protected async Task<TRow?> RowAsync() => (TRow?)await Run.RecordAsync(typeof(TRow));
@@ -88,7 +137,11 @@ public abstract partial class ResourceControllerBase<TRow>
     private protected async Task<TRow> BlankRowAsync()
     {
         TRow row = await BuildAsync();
-        Nesting?.ForeignKey.Set(row, Nesting.KeyIn(Run));
+        if (Nesting is { } nesting)
+        {
+            Db.Entry(row).Property(nesting.ForeignKeyIn(Entity)).CurrentValue = _parent!.Key;
+        }
+
         return row;
     }
 
@@ -108,17 +161,17 @@ public abstract partial class ResourceControllerBase<TRow>
 
         if (access != Access.Read)
         {
-            await AuthorizeAsync(access, row);
+            await AuthorizeOwnActionAsync(access, row);
         }
 
         IActionResult result = Respond(row);
-        if (result is DataResult { StatusCode: < 300 })
+        if (result is DataResult { StatusCode: < 300 } data)
         {
-            Response.Headers.ETag = $"\"{Version.ForTag(row)}\"";
+            data.Version = Version.ForTag(row);
         }
         else
         {
-            HttpContext.Items[typeof(RowVersion)] = Version.ForForm(row);
+            PrepareForm(row, Version.ForForm(row));
         }
 
         return result;
@@ -131,7 +184,7 @@ public abstract partial class ResourceControllerBase<TRow>
             return NotFound();
         }
 
-        var query = new QueryValues(this);
+        var query = new QueryValues(HttpContext, ModelState, typeof(TRow));
         long before = query.Number("before", long.MaxValue) ?? long.MaxValue;
         int size = (int?)query.Number(ListPlan<TRow>.Size, HistoryPageSize) ?? HistoryPageSize;
         IReadOnlyList<HistoryEntry> entries =
@@ -147,8 +200,57 @@ public abstract partial class ResourceControllerBase<TRow>
             return null;
         }
 
-        bool isUnderOtherParent = Nesting is { } nesting && !Equals(nesting.ForeignKey.Get(row), nesting.KeyIn(Run));
-        return isUnderOtherParent ? null : row;
+        if (Nesting is { } nesting
+            && !Equals(Db.Entry(row).Property(nesting.ForeignKeyIn(Entity)).CurrentValue, _parent!.Key))
+        {
+            return null;
+        }
+
+        // A client that sends back what it has read must have been given the collections as they are.
+        foreach (Relation relation in Relations)
+        {
+            Track(row);
+            await relation.LoadAsync(Db, row, HttpContext.RequestAborted);
+        }
+
+        return row;
+    }
+
+    private async Task<Parent?> ParentAsync() => _parent ??= await Run.Plan.Find<NestingSection>()!.Load!(Run, Db);
+
+    private TService Service<TService>()
+        where TService : notnull => HttpContext.RequestServices.GetRequiredService<TService>();
+
+    /// <summary>Gives a view the row's version, and the keys that a select of its links is to show as chosen.</summary>
+    private void PrepareForm(TRow row, string? version)
+    {
+        HttpContext.Items[typeof(RowVersion)] = version;
+        HttpContext.Features.Set(_rights is null ? null : new EditedRow(row, _rights.AllowWriteOf));
+        foreach (Relation links in Relations.Where(relation => relation.Item is null))
+        {
+            if (!ModelState.ContainsKey(links.Path) && Service<FieldVisibility>().CanRead(row, links.Path))
+            {
+                string[] keys = [.. links.ItemsIn(row).Select(links.KeyOf)];
+                ModelState.SetModelValue(links.Path, keys, string.Join(',', keys));
+                ModelState.MarkFieldValid(links.Path);
+            }
+        }
+    }
+
+    // Only edit and update can keep to the fields that AllowUpdateOf grants. Any other action needs the whole access.
+    private async Task AuthorizeOwnActionAsync(Access access, TRow row)
+    {
+        if (access != Access.Update || Rules(row.GetType()) is not { Rules.FieldGrants: [_, ..] })
+        {
+            await AuthorizeAsync(access, row);
+            return;
+        }
+
+        _rights = (await RowRights.OfEachAsync(Db, [row], asLoaded: false, HttpContext.RequestAborted))[row];
+        if (!_rights.AllowEditOf(Outline.Input))
+        {
+            throw Refusal(access, row);
+        }
     }
 
     private async Task AuthorizeAsync(Access access, object row)
@@ -170,7 +272,9 @@ public abstract partial class ResourceControllerBase<TRow>
         var refusal = new AccessDeniedException(
             type.Type, access, null, type.Rules.Judge(access, Holds).Rule, isHidden: false)
         {
-            Decision = type.Rules.Explain(access, Holds),
+            Decision = access == Access.Update
+                ? type.Rules.ExplainUpdateOf([], Holds)
+                : type.Rules.Explain(access, Holds),
         };
         return HttpContext.RequestServices.GetRequiredService<ActorTelemetry>().Refused(refusal);
     }

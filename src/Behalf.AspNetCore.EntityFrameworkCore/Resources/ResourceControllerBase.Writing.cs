@@ -1,16 +1,27 @@
+using System.Text.Json;
+using Behalf.AspNetCore.Controllers.Input;
 using Behalf.AspNetCore.Controllers.Responding;
 using Behalf.AspNetCore.EntityFrameworkCore.Columns;
+using Behalf.AspNetCore.EntityFrameworkCore.Relations;
 using Behalf.AspNetCore.EntityFrameworkCore.Resources;
 using Behalf.AspNetCore.EntityFrameworkCore.Versions;
+using Behalf.AspNetCore.Output.Fields;
+using Behalf.AspNetCore.Output.Json;
+using Behalf.AspNetCore.Refusals;
 using Behalf.EntityFrameworkCore.Dialects;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf;
 
 public abstract partial class ResourceControllerBase<TRow>
 {
+    private bool _toldOfConflict;
+
+    private InputErrors Errors => new(this, typeof(TRow));
+
     /// <summary>Takes a row through the steps of a write, and answers.</summary>
     /// <param name="row">The row, or null if it is missing or hidden.</param>
     /// <param name="access">Create, update or delete.</param>
@@ -25,10 +36,10 @@ public abstract partial class ResourceControllerBase<TRow>
         if (access != Access.Create)
         {
             Track(row);
-            await AuthorizeAsync(access, row);
+            await AuthorizeOwnActionAsync(access, row);
         }
 
-        var change = new ResourceChange<TRow>(row, access, Db.Model.FindRuntimeEntityType(row.GetType())!);
+        var change = new ResourceChange<TRow>(row, access, Db.Model.FindRuntimeEntityType(row.GetType())!, Relations);
         var outcome = new WriteOutcome(KindOf(access), form) { Input = Outline.Input.Type };
         try
         {
@@ -39,7 +50,7 @@ public abstract partial class ResourceControllerBase<TRow>
         }
         catch (BadHttpRequestException unreadable)
         {
-            return Problems.Of(HttpContext, unreadable.StatusCode, unreadable.Message);
+            return await Problems.OfUnreadableAsync(HttpContext, unreadable);
         }
 
         await AfterSaveAsync(change);
@@ -65,12 +76,15 @@ public abstract partial class ResourceControllerBase<TRow>
     /// </summary>
     private async Task<int?> TryWriteAsync(ResourceChange<TRow> change)
     {
-        change.ExpectedVersions = await Version.ExpectedAsync();
+        await RequestBody.FormAsync(Request);
+        change.ExpectedVersions = RowVersion.Expected(HttpContext);
         bool isStale = change.ExpectedVersions is { } expected
             && (change.Access == Access.Create || !Version.Matches(change.Row, expected));
-        int conflict = Request.Headers.IfMatch.Count > 0
-            ? StatusCodes.Status412PreconditionFailed
-            : StatusCodes.Status409Conflict;
+        if (change.Access != Access.Create && Request.Headers.IfNoneMatch == "*")
+        {
+            return Fail(StatusCodes.Status412PreconditionFailed, Errors.Words["This exists already."]);
+        }
+
         if (change.Access != Access.Delete)
         {
             // A stale form is bound too, so that it keeps what was typed.
@@ -79,63 +93,163 @@ public abstract partial class ResourceControllerBase<TRow>
 
         if (isStale)
         {
-            return Fail(conflict, "", RowVersion.Conflict);
+            return FailAsStale();
         }
 
         await ValidateAsync(change);
-        FitColumns(change);
+        StoredValues.Fit(Db, TargetOf(change), change.ChangedFields, change.Bound, Errors);
         if (ModelState.ErrorCount > 0)
         {
+            ExplainUnlisted(change);
             return StatusCodes.Status422UnprocessableEntity;
         }
 
+        return await TrySaveAsync(change);
+    }
+
+    private async Task<int?> TrySaveAsync(ResourceChange<TRow> change)
+    {
         try
         {
             await SaveAsync(change);
             return ModelState.ErrorCount > 0 ? StatusCodes.Status422UnprocessableEntity : null;
         }
-        catch (AccessDeniedException refusal)
-            when (refusal is { Field: { } field, IsHidden: false } && refusal.RowType.IsInstanceOfType(change.Row))
+        catch (AccessDeniedException refusal) when (FieldRefusedBy(refusal, change) is { } field)
         {
-            return Fail(
-                StatusCodes.Status422UnprocessableEntity,
-                field,
-                refusal.Reason ?? $"{field} cannot be set to that value.");
+            RefusedForm.Note(HttpContext, () => AspNetCore.Refusals.Refusal.Of(refusal));
+            Errors.Add(field, refusal.Reason is { } reason ? new InputProblem("{1}", reason) : InputProblem.Refused);
+            return StatusCodes.Status422UnprocessableEntity;
         }
         catch (AccessDeniedException refusal)
             when (refusal is { IsHidden: false, IsAnonymous: false } && Request.HasFormContentType)
         {
-            return Fail(StatusCodes.Status403Forbidden, "", refusal.Reason ?? "You may not make this change.");
+            RefusedForm.Note(HttpContext, () => AspNetCore.Refusals.Refusal.Of(refusal));
+            return Fail(
+                StatusCodes.Status403Forbidden, refusal.Reason ?? Errors.Words["You may not make this change."]);
         }
-        catch (DbUpdateException failure)
-            when (SaveFailures.AnswerTo(Dialect.Of(Db), failure) is (var status, var message))
+        catch (DbUpdateConcurrencyException)
         {
-            return Fail(failure is DbUpdateConcurrencyException ? conflict : status, "", message);
+            return FailAsStale();
+        }
+        catch (DbUpdateException failure) when (SaveFailures.FaultOf(Db, failure) != DataFault.None)
+        {
+            return SaveFailures.Explain(Db, failure, change.Row, [.. change.Bound.Select(bound => bound.Path)], Errors);
         }
     }
+
+    /// <summary>
+    /// The row's own field, or the collection through which the request reached the row that refused.
+    /// </summary>
+    private static string? FieldRefusedBy(AccessDeniedException refusal, ResourceChange<TRow> change)
+    {
+        if (refusal is not { Field: { } field, IsHidden: false })
+        {
+            return null;
+        }
+
+        Relation? through = change.Relations.Select(sent => sent.Relation).FirstOrDefault(relation =>
+            refusal.RowType.IsAssignableTo(relation.ItemType.ClrType)
+            && (relation.Member is not ISkipNavigation links || links.Inverse.Name == field));
+        return through?.Path ?? (refusal.RowType.IsInstanceOfType(change.Row) ? field : null);
+    }
+
+    private InputTarget TargetOf(ResourceChange<TRow> change) =>
+        new(Outline.Input, change.Row, IsNew: change.Access == Access.Create);
+
+    private async Task BindSentAsync(ResourceChange<TRow> change)
+    {
+        InputTarget target = TargetOf(change);
+        FieldVisibility visibility = Service<FieldVisibility>();
+        Relation[] open =
+        [
+            .. Relations.Where(relation => target.IsNew || visibility.CanRead(change.Row, relation.Path)),
+        ];
+        SentInput sent = await SentInput.ReadAsync(Request, () => target.IsNew ? default : AsShown(change.Row));
+        sent = sent with
+        {
+            ReadElsewhere =
+                [
+                    .. open.SelectMany(relation =>
+                        new[] { relation.Path, JsonNames.Of(Service<AppJson>().Options, typeof(TRow), relation.Path) }),
+                ],
+        };
+
+        // What a client has read is the row before any of its changes.
+        _ = open.Length > 0 ? sent.Shown.Value : default;
+        foreach (RelationBinder binder in open.Select(relation =>
+            RelationBinder.For(new(this, Db, relation, change.Row, sent))))
+        {
+            if (await binder.BindAsync())
+            {
+                change.Relations.Add(binder);
+            }
+        }
+
+        InputList list = Outline.Input with
+        {
+            Stamps = RelationFinder.StampsOf(Policies, change.Row.GetType(), onEverySave: true),
+            IsBoundByApp = Outline.IsBoundByApp,
+        };
+        change.Bound = await InputBinder.BindAsync(this, target with { List = list }, sent);
+    }
+
+    private JsonElement AsShown(TRow row) => JsonSerializer.SerializeToElement(
+        row, row.GetType(), Service<ShapedJson>().Begin(Service<ResponseDefaults>().ShapeOf(Run.Plan, "Show")));
 
     // The page is made from the row as stored. Values that were never saved must not decide what its field rules show.
     private async Task<IActionResult> RefuseAsync(ResourceChange<TRow> change, WriteOutcome outcome)
     {
         Db.ChangeTracker.Clear();
         Run.ForgetRecords();
-        if ((change.Access == Access.Create ? await BlankRowAsync() : await RowAsync()) is not { } row
-            || !await IsReachableAsync())
+        if (!await IsReachableAsync()
+            || (change.Access == Access.Create ? await BlankRowAsync() : await RowAsync()) is not { } row)
         {
             return NotFound();
         }
 
         // Only a user who has been told of a conflict may save over the other's change.
-        bool wasTold = ModelState[""]?.Errors.Any(error => error.ErrorMessage == RowVersion.Conflict) == true;
+        string? version = null;
         if (change.Access != Access.Create)
         {
-            HttpContext.Items[typeof(RowVersion)] = !wasTold && change.ExpectedVersions is [var sent]
-                ? sent
-                : Version.ForForm(row);
+            version = !_toldOfConflict && change.ExpectedVersions is [var sent] ? sent : Version.ForForm(row);
+        }
+
+        PrepareForm(row, version);
+        if (change.Relations.Count > 0)
+        {
+            // Nothing may save the items that are laid out for the form.
+            Db.ChangeTracker.Clear();
+            change.Relations.ForEach(sent => sent.ShowSent(row, withOthers: _toldOfConflict));
         }
 
         HttpContext.Features.Set(outcome);
         return change.Access == Access.Create ? ShowNew(row) : Respond(row);
+    }
+
+    private void ExplainUnlisted(ResourceChange<TRow> change)
+    {
+        if (!DevelopmentPage.IsOn(HttpContext.RequestServices) || !InputErrors.HasUnlisted(HttpContext))
+        {
+            return;
+        }
+
+        string[] listed =
+        [
+            .. Outline.Input.Fields.Select(field => field.Path),
+            .. Relations.Select(relation => relation.Path),
+        ];
+        string[] hidden = change.Access == Access.Create
+            ? []
+            : [.. listed.Where(path => !Service<FieldVisibility>().CanRead(change.Row, path))];
+        RefusedForm.Note(HttpContext, () => new(
+            "The request sent a field that it may not. "
+            + $"{GetType().Name} permits: {string.Join(", ", listed.DefaultIfEmpty("nothing"))}."
+            + (hidden.Length == 0
+                ? ""
+                : $" A ReadableIf rule closes these to this actor: {string.Join(", ", hidden)}."))
+        {
+            Reason = Errors.Words[InputProblem.NotAllowed.Format, "The field"],
+        });
     }
 
     // Changes to an untracked row would be dropped in silence.
@@ -147,29 +261,15 @@ public abstract partial class ResourceControllerBase<TRow>
         }
     }
 
-    private void FitColumns(ResourceChange<TRow> change)
+    private int FailAsStale()
     {
-        StoredField[] valid =
-            [.. change.ChangedFields.Where(field => ModelState[field.Path] is not { Errors.Count: > 0 })];
-        foreach (StoredField field in valid)
-        {
-            object? value = field.ValueIn(change.Row);
-            bool changesKey = change.Access == Access.Update && field.Property.IsKey();
-            if ((changesKey ? "cannot be changed" : StoredValues.Problem(Db, value, field.Property)) is { } problem)
-            {
-                ModelState.AddModelError(field.Path, $"{field.Path} {problem}.");
-            }
-            else if (value is DateTime or DateTimeOffset)
-            {
-                Array.Find(change.Bound, bound => bound.Path == field.Path)?.Set(
-                    change.Row, TimeColumns.Fit(value, field.Property.GetRelationalTypeMapping()));
-            }
-        }
+        _toldOfConflict = true;
+        return Fail(RowVersion.StatusOfConflict(HttpContext), Errors.Words[RowVersion.Conflict]);
     }
 
-    private int Fail(int status, string field, string message)
+    private int Fail(int status, string message)
     {
-        ModelState.AddModelError(field, message);
+        ModelState.AddModelError("", message);
         return status;
     }
 }

@@ -1,5 +1,7 @@
 using System.Reflection;
 using Behalf.AspNetCore.Controllers.Input;
+using Behalf.AspNetCore.EntityFrameworkCore.Relations;
+using Behalf.AspNetCore.EntityFrameworkCore.Resources;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.EntityFrameworkCore;
 
@@ -12,7 +14,8 @@ namespace Behalf;
 /// <typeparam name="TRow">The entity type.</typeparam>
 [Route("[controller]")]
 [RequestSizeLimit(1024 * 1024)]
-public abstract partial class ResourceControllerBase<TRow> : Controller
+[VersionCheck]
+public abstract partial class ResourceControllerBase<TRow> : Controller, IResource
     where TRow : class
 {
     /// <summary>Takes the context that maps the entity.</summary>
@@ -38,9 +41,7 @@ public abstract partial class ResourceControllerBase<TRow> : Controller
     }
 
     /// <summary>Gives the row the permitted values that the request sent. Errors go into the model state.</summary>
-    protected virtual async Task BindAsync(ResourceChange<TRow> change) =>
-        change.Bound = await InputBinder.BindAsync(
-            this, Outline.Input, change.Row, typeof(TRow), isNew: change.Access == Access.Create);
+    protected virtual Task BindAsync(ResourceChange<TRow> change) => BindSentAsync(change);
 
     /// <summary>
     /// Validates the bound fields, and then the row as a whole. An error in the model state stops the write. A destroy
@@ -50,6 +51,13 @@ public abstract partial class ResourceControllerBase<TRow> : Controller
     {
         if (change.Access != Access.Delete)
         {
+            IEnumerable<Relation> judged =
+                change.Access == Access.Create ? Relations : change.Relations.Select(sent => sent.Relation);
+            foreach (Relation relation in ModelState.ErrorCount == 0 ? judged : [])
+            {
+                FieldValidation.RunOnCollection(this, change.Row, relation.Declared.Member);
+            }
+
             FieldValidation.Run(this, change.Row, change.Bound);
         }
 
@@ -67,6 +75,7 @@ public abstract partial class ResourceControllerBase<TRow> : Controller
         }
         else if (change.Access == Access.Delete)
         {
+            SaveFailures.ThrowIfInUse(Db.Entry(change.Row));
             Db.Remove(change.Row);
         }
 

@@ -8,7 +8,9 @@ public sealed partial class ResourcePlan<TRow>
 {
     private ListPlan<TRow> List => _plan.Section<ListPlan<TRow>>();
 
-    /// <summary>Offers <c>?driverId=3</c>: the field equals the value.</summary>
+    /// <summary>
+    /// Offers <c>?driverId=3</c>: the field equals the value. For a collection, the key of one of its rows does.
+    /// </summary>
     public ResourcePlan<TRow> FilterBy<TValue>(Expression<Func<TRow, TValue>> field, string? name = null) =>
         Filter(FilterKind.Equal, field, name);
 
@@ -34,12 +36,12 @@ public sealed partial class ResourcePlan<TRow>
     }
 
     /// <summary>
-    /// Offers <c>?q=bridge</c>: one of the fields that the actor can read contains the text, in any letter case.
+    /// Offers <c>?q=old bridge</c>: each word is in one of the fields that the actor can read, in any letter case.
     /// </summary>
     public ResourcePlan<TRow> Search(
         Expression<Func<TRow, string?>> field, params Expression<Func<TRow, string?>>[] more)
     {
-        List.Filters["q"] = new("q", FilterKind.Contains,
+        List.Filters["q"] = new("q", FilterKind.Search,
             [
                 .. List.Filters.GetValueOrDefault("q")?.Fields ?? [],
                 .. more.Prepend(field).Select(each => new ListField(each, List.Row)),

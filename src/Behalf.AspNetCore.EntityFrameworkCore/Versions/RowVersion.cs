@@ -2,13 +2,16 @@ using System.Buffers.Text;
 using System.Security.Cryptography;
 using System.Text.Json;
 using Behalf.AspNetCore.Controllers.Input;
+using Behalf.AspNetCore.Controllers.Responding;
 using Behalf.AspNetCore.EntityFrameworkCore.Columns;
+using Behalf.AspNetCore.EntityFrameworkCore.Relations;
 using Behalf.AspNetCore.Output.Fields;
 using Behalf.AspNetCore.Output.Json;
 using Behalf.EntityFrameworkCore.Dialects;
 using Behalf.EntityFrameworkCore.Model;
 using Behalf.EntityFrameworkCore.Storage;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.ChangeTracking;
 using Microsoft.EntityFrameworkCore.Metadata;
@@ -21,29 +24,36 @@ namespace Behalf.AspNetCore.EntityFrameworkCore.Versions;
 /// A row's version is a hash of the values that the actor can see. So it needs no column, and tells nothing of a hidden
 /// one.
 /// </summary>
-internal sealed class RowVersion(DbContext db, HttpContext http, InputList input)
+internal sealed class RowVersion(DbContext db, HttpContext http, InputList input, Relation[] relations)
 {
     public const string FormField = "_version";
     public const string Conflict =
         "Someone else changed this while you were working on it. Look at it again, then send your change once more.";
 
+    private FieldVisibility Visibility => field ??= http.RequestServices.GetRequiredService<FieldVisibility>();
+
     /// <summary>The version for an ETag. It covers every value that JSON can show.</summary>
-    public string ForTag(object row) => Hash(row, everything: true);
+    public string ForTag(object row) => Hash(row, everything: true, ItemsIn(row));
 
     /// <summary>
     /// The version for a form. It covers what a form can overwrite, so that a job that fills in other fields causes no
     /// conflict.
     /// </summary>
-    public string ForForm(object row) => Hash(row, everything: input.Apply is not null);
+    public string ForForm(object row) => Hash(row, everything: input.Apply is not null, ItemsIn(row));
 
     public bool Matches(object row, string[] expected) =>
-        expected.Contains(http.Request.Headers.IfMatch.Count > 0 ? ForTag(row) : ForForm(row));
+        Matches(row, ItemsIn(row), expected);
+
+    public static int StatusOfConflict(HttpContext http) =>
+        http.Request.Headers.IfMatch.Count > 0
+            ? StatusCodes.Status412PreconditionFailed
+            : StatusCodes.Status409Conflict;
 
     /// <summary>
-    /// The versions of which the client expects one, from <c>If-Match</c> or from its form. Null if it expects none in
-    /// particular.
+    /// The versions of which the client expects one, from <c>If-Match</c> or from a form that has been read. Null if it
+    /// expects none in particular.
     /// </summary>
-    public async Task<string[]?> ExpectedAsync()
+    public static string[]? Expected(HttpContext http)
     {
         if (http.Request.Headers.IfMatch is { Count: > 0 } header)
         {
@@ -56,10 +66,10 @@ internal sealed class RowVersion(DbContext db, HttpContext http, InputList input
 
             return tags.Contains(EntityTagHeaderValue.Any)
                 ? null
-                : [.. tags.Select(tag => tag.Tag.ToString().Trim('"'))];
+                : [.. tags.Select(EntityTags.VersionIn)];
         }
 
-        return (await RequestBody.FormAsync(http.Request))?[FormField].ToString() is [_, ..] version ? [version] : null;
+        return http.Features.Get<IFormFeature>()?.Form?[FormField].ToString() is [_, ..] version ? [version] : null;
     }
 
     /// <summary>
@@ -87,7 +97,7 @@ internal sealed class RowVersion(DbContext db, HttpContext http, InputList input
             // report success.
             if (written
                 || await stored.SingleOrDefaultAsync(cancellationToken) is not { } now
-                || !Matches(now, expected))
+                || !Matches(now, await StoredItemsAsync(entry, now, cancellationToken), expected))
             {
                 throw new DbUpdateConcurrencyException(Conflict);
             }
@@ -98,18 +108,55 @@ internal sealed class RowVersion(DbContext db, HttpContext http, InputList input
         }
     }
 
-    private string Hash(object row, bool everything)
+    private bool Matches(object row, List<object>[] items, string[] expected) =>
+        expected.Contains(
+            Hash(row, everything: http.Request.Headers.IfMatch.Count > 0 || input.Apply is not null, items));
+
+    private List<object>[] ItemsIn(object row) => Array.ConvertAll(relations, relation => relation.ItemsIn(row));
+
+    private async Task<List<object>[]> StoredItemsAsync(
+        EntityEntry tracked, object stored, CancellationToken cancellationToken)
     {
-        FieldVisibility visibility = http.RequestServices.GetRequiredService<FieldVisibility>();
-        JsonSerializerOptions json = http.RequestServices.GetRequiredService<AppJson>().Options;
-        IEntityType entity = db.Model.FindRuntimeEntityType(row.GetType())!;
-        IEnumerable<string?> values = StoredField.Of(entity)
-            .Where(field =>
-                input.Fields.Any(open => open.Path == field.Path)
-                || (everything && JsonNames.Along(json, entity.ClrType, field.Path) is not null))
-            .Where(field => visibility.CanRead(row, field.Path))
-            .Select(field => ValueText.Of(field.Property, field.ValueIn(row), Dialect.Of(db)));
+        List<object>[] items = ItemsIn(stored);
+        foreach ((int index, Relation relation) in relations.Index().Where(each => each.Item.IsSeparate))
+        {
+            items[index] = await tracked.Collection(relation.Path).Query().ListAsync(tracked: false, cancellationToken);
+        }
+
+        return items;
+    }
+
+    private string Hash(object row, bool everything, List<object>[] items)
+    {
+        List<string?> values = [.. ValuesOf(row, db.Model.FindRuntimeEntityType(row.GetType())!, input, everything)];
+        foreach ((Relation relation, List<object> held) in relations.Zip(items))
+        {
+            if (Visibility.CanRead(row, relation.Path))
+            {
+                IEnumerable<string> texts = held.Select(item => JsonSerializer.Serialize<string?[]>(
+                    [
+                        relation.KeyOf(item),
+                        .. relation.Item is { } part ? ValuesOf(item, relation.ItemType, part, everything) : [],
+                    ]));
+
+                // Only a document keeps its items in order.
+                values.Add(
+                    string.Concat(relation.ItemType.IsMappedToJson() ? texts : texts.Order(StringComparer.Ordinal)));
+            }
+        }
+
         byte[] hash = SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(values));
         return $"1.{Base64Url.EncodeToString(hash.AsSpan(0, 15))}";
+    }
+
+    private IEnumerable<string?> ValuesOf(object row, ITypeBase type, InputList open, bool everything)
+    {
+        JsonSerializerOptions json = http.RequestServices.GetRequiredService<AppJson>().Options;
+        return StoredField.Of(type)
+            .Where(field =>
+                open.Fields.Any(listed => listed.Path == field.Path)
+                || (everything && JsonNames.Along(json, type.ClrType, field.Path) is not null))
+            .Where(field => Visibility.CanRead(row, field.Path))
+            .Select(field => ValueText.Of(field.Property, field.ValueIn(row), Dialect.Of(db)));
     }
 }

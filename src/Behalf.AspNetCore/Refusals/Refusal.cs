@@ -19,6 +19,15 @@ internal sealed record Refusal(string Summary) : IRefusalFeature
 
     public IReadOnlyList<Finding> Findings { get; init; } = [];
 
+    /// <summary>The cause, each finding and the actor's values, a line each.</summary>
+    public string Explanation => string.Join(
+        '\n',
+        [
+            Summary,
+            .. Findings.Select(found => found.ToString()),
+            .. ActorValues.OfCurrent().Select(value => $"{value.Name} is {value.Text}"),
+        ]);
+
     public static Refusal Undeclared(string endpoint) =>
         new($"{endpoint} declares no access. Give it a grant, [Authorize], [AllowAnonymous] or RequireActor.")
         {

@@ -2,14 +2,13 @@ using Microsoft.AspNetCore.Http;
 
 namespace Behalf.AspNetCore.Refusals;
 
-/// <summary>The 403 page of Development: each rule, where it is declared, and its outcome.</summary>
+/// <summary>A refusal in Development: each rule, where it is declared and its outcome, and the actor.</summary>
 internal static class RefusalPage
 {
-    public static Task WriteAsync(HttpContext http, Refusal refusal)
+    public static DevelopmentPage Of(HttpContext http, Refusal refusal, string title)
     {
-        var page = new DevelopmentPage("Why was I refused?");
+        var page = new DevelopmentPage(title);
         page.Paragraph(refusal.Summary);
-        page.Paragraph($"The request ran as {Current.Key?.ToString() ?? Current.Capture().ToString()}.");
         page.Paragraph(refusal.Reason is null
             ? "Outside Development, users are told no reason."
             : $"Outside Development, users are told: {refusal.Reason}");
@@ -20,7 +19,8 @@ internal static class RefusalPage
                 refusal.Findings.Select(found => new[] { found.Rule, found.Source, found.Outcome }));
         }
 
+        page.Actor();
         page.Link("All policies and endpoints", http.Request.PathBase.Add(DevelopmentPage.OverviewPath));
-        return page.WriteAsync(http.Response);
+        return page;
     }
 }

@@ -1,4 +1,3 @@
-using System.Text.Encodings.Web;
 using Behalf.Diagnostics;
 using Microsoft.AspNetCore.Diagnostics;
 using Microsoft.AspNetCore.Http;
@@ -60,7 +59,7 @@ internal static class RefusalResponse
     {
         if (DevelopmentPage.IsOn(context.RequestServices))
         {
-            return RefusalPage.WriteAsync(context, refusal);
+            return RefusalPage.Of(context, refusal, "Why was I refused?").WriteAsync(context.Response);
         }
 
         // An empty body lets the app's own status code page answer.
@@ -69,22 +68,13 @@ internal static class RefusalResponse
             return Task.CompletedTask;
         }
 
-        context.Response.ContentType = "text/html; charset=utf-8";
-        string reason = HtmlEncoder.Default.Encode(refusal.Reason ?? "");
-        return context.Response.WriteAsync(
-            "<!DOCTYPE html><html lang=\"en\"><head>"
-            + "<meta name=\"viewport\" content=\"width=device-width\"><title>Forbidden</title></head>"
-            + $"<body><main><h1>Forbidden</h1><p>{reason}</p></main></body></html>");
+        return PlainPage.WriteAsync(context.Response, "Forbidden", refusal.Reason);
     }
 
     private static Task WriteProblemAsync(HttpContext context, Refusal refusal)
     {
         Dictionary<string, object?>? extensions = DevelopmentPage.IsOn(context.RequestServices)
-            ? new()
-            {
-                ["explanation"] = string.Join(
-                    '\n', refusal.Findings.Select(found => found.ToString()).Prepend(refusal.Summary)),
-            }
+            ? new() { ["explanation"] = refusal.Explanation }
             : null;
         return Results.Problem(refusal.Reason, statusCode: StatusCodes.Status403Forbidden, extensions: extensions)
             .ExecuteAsync(context);

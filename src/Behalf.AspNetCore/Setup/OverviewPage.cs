@@ -12,6 +12,7 @@ internal static class OverviewPage
     public static Task WriteAsync(HttpContext http)
     {
         var page = new DevelopmentPage("Policies and endpoints");
+        page.Actor();
         IEnumerable<Declarations> byName = http.RequestServices.GetRequiredService<PolicySet>().Policies.OrderBy(
             policy => policy.RowType.Name, StringComparer.Ordinal);
         foreach (Declarations policy in byName)

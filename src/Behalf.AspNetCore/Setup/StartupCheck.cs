@@ -1,5 +1,6 @@
 using Behalf.AspNetCore.Authorization.Endpoints;
 using Behalf.AspNetCore.Authorization.Plans;
+using Behalf.AspNetCore.Controllers.Resources;
 using Behalf.AspNetCore.Controllers.Titles;
 using Behalf.AspNetCore.Framework;
 using Behalf.AspNetCore.Output.Json;
@@ -84,6 +85,7 @@ internal sealed partial class StartupCheck(
             foreach (Plan plan in declared)
             {
                 problems.AddRange([.. plan.Problems, .. plan.Find<TitleList>()?.Problems(plan, plans, services) ?? []]);
+                problems.AddRange(plan.Find<ResourceOutline>()?.ModelChecks.SelectMany(check => check(services)) ?? []);
             }
         }
 

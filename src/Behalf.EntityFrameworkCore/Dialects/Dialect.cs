@@ -95,7 +95,8 @@ internal class Dialect
     public virtual DataFault FaultOf(DbException failure) => failure.SqlState switch
     {
         ['2', '3', ..] => DataFault.Constraint,
-        ['2', '2', ..] => DataFault.DoesNotFit,
+        // The second is a value too large for its index.
+        ['2', '2', ..] or "54000" => DataFault.DoesNotFit,
         _ => DataFault.None,
     };
 

@@ -1,7 +1,3 @@
-using Microsoft.EntityFrameworkCore.Metadata;
-using Microsoft.EntityFrameworkCore.Query;
-using Microsoft.EntityFrameworkCore.Update;
-
 namespace Behalf.EntityFrameworkCore.Model;
 
 /// <summary>One row's values at one moment.</summary>

@@ -1,6 +1,5 @@
 using System.Collections;
 using Behalf.Conditions;
-using Microsoft.EntityFrameworkCore.Update;
 
 namespace Behalf.EntityFrameworkCore.Queries;
 

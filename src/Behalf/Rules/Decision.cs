@@ -1,3 +1,5 @@
+using Behalf.Text;
+
 namespace Behalf;
 
 /// <summary>Why an access is allowed or refused.</summary>
@@ -14,8 +16,13 @@ public sealed class Decision
     /// <inheritdoc/>
     public override string ToString() => string.Join(
         Environment.NewLine,
-        Rules.Select(outcome => $"  {outcome.Rule}: {Word(outcome.Holds, "holds", "does not hold")}")
-            .Prepend(Word(Allowed, "allowed", "refused")));
+        Rules.SelectMany(LinesOf).Prepend(Word(Allowed, "allowed", "refused")));
+
+    private static string[] LinesOf(RuleOutcome outcome) =>
+    [
+        $"  {outcome.Rule}: {Word(outcome.Holds, "holds", "does not hold")}",
+        $"    {CSharpText.Of(outcome.Rule.Test.Body)}",
+    ];
 
     private static string Word(bool? value, string yes, string no) => value switch
     {

@@ -31,6 +31,8 @@ public sealed class Client(Uri address) : IDisposable
 
     public Task<Answer> PatchAsync(string path, string json, params string[] headers) => SendAsync("PATCH", path, Json(json), headers);
 
+    public Task<Answer> PutAsync(string path, string json, params string[] headers) => SendAsync("PUT", path, Json(json), headers);
+
     public Task<Answer> PostAsync(string path, string json, params string[] headers) => SendAsync("POST", path, Json(json), headers);
 
     /// <summary>Posts an encoded form, with a token, as a browser does.</summary>

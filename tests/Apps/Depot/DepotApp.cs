@@ -27,6 +27,9 @@ public sealed class DepotApps : IAsyncDisposable
 
 public sealed class DepotApp : IAsyncDisposable
 {
+    /// <summary>Cultures that differ in separators, signs, clocks, calendars and direction.</summary>
+    public static readonly string[] Cultures = ["en", "de", "en-GB", "fr-FR", "de-CH", "sv-SE", "fi-FI", "ko-KR", "th-TH", "ar-SA", "fa-IR"];
+
     private readonly string _folder = Directory.CreateTempSubdirectory("behalf-").FullName;
     private WebApplication _app = null!;
 
@@ -39,12 +42,12 @@ public sealed class DepotApp : IAsyncDisposable
 
     public ConcurrentQueue<Exception> Failures { get; } = [];
 
-    public static async Task<DepotApp> StartAsync(bool postgres, Action<IMvcBuilder>? configure = null)
+    public static async Task<DepotApp> StartAsync(bool postgres, Action<IMvcBuilder>? configure = null, string environment = "Production")
     {
         var depot = new DepotApp();
         try
         {
-            await depot.RunAsync(postgres ? PostgresServer.Shared.CreateDatabase() : null, configure);
+            await depot.RunAsync(postgres ? PostgresServer.Shared.CreateDatabase() : null, configure, environment);
             return depot;
         }
         catch
@@ -67,15 +70,16 @@ public sealed class DepotApp : IAsyncDisposable
         return work(scope.ServiceProvider.GetRequiredService<DepotDb>());
     }
 
-    private async Task RunAsync(string? postgres, Action<IMvcBuilder>? configure)
+    private async Task RunAsync(string? postgres, Action<IMvcBuilder>? configure, string environment)
     {
         WebApplicationBuilder builder = WebApplication.CreateBuilder(
-            new WebApplicationOptions { ApplicationName = typeof(DepotApp).Assembly.GetName().Name, EnvironmentName = "Production" });
+            new WebApplicationOptions { ApplicationName = typeof(DepotApp).Assembly.GetName().Name, EnvironmentName = environment });
         builder.WebHost.UseUrls("http://127.0.0.1:0");
         builder.Logging.ClearProviders();
         builder.Services.AddBehalf<Member>().AddWeb().AddResolver<MemberResolver>()
             .AddPolicy<DeliveryPolicy>().AddPolicy<SecretDeliveryPolicy>().AddPolicy<NotePolicy>().AddPolicy<SettingsPolicy>()
-            .AddPolicy<ComplaintPolicy>().AddPolicy<VanPolicy>().AddPolicy<MemoPolicy>()
+            .AddPolicy<ComplaintPolicy>().AddPolicy<VanPolicy>().AddPolicy<MemoPolicy>().AddPolicy<SpecimenPolicy>()
+            .AddPolicy<ProjectPolicy>().AddPolicy<TagPolicy>().AddPolicy<StagePolicy>().AddPolicy<ChorePolicy>()
             .ConfigureResponses(responses => responses.Omit<Delivery>(d => d.Driver).Add<Delivery>("level", d => "app"))
             .TrustOrigins("https://app.example.com");
         builder.Services.AddDbContext<DepotDb>((services, options) =>
@@ -89,15 +93,18 @@ public sealed class DepotApp : IAsyncDisposable
         builder.Services.AddAuthentication().AddCookie(cookie => cookie.Events.OnRedirectToLogin = _ => Task.CompletedTask);
         IMvcBuilder mvc = builder.Services.AddControllersWithViews().AddXmlSerializerFormatters()
             .AddJsonOptions(json => json.JsonSerializerOptions.ReferenceHandler = ReferenceHandler.IgnoreCycles);
+        builder.Services.AddRazorPages();
         configure?.Invoke(mvc);
 
         _app = builder.Build();
         _app.Use(RecordFailuresAsync);
-        _app.UseRequestLocalization("en", "de");
+        _app.UseRequestLocalization(Cultures);
         _app.UseAuthentication();
         _app.UseBehalf();
         _app.UseAuthorization();
         _app.MapControllers();
+        _app.MapRazorPages();
+        DeliveryList.Map(_app);
         _app.MapOpenApi().AllowAnonymous();
         _app.MapGet("/sign-in/{user}", (HttpContext http, string user) =>
             http.SignInAsync(new(new ClaimsIdentity([new(ClaimTypes.NameIdentifier, user)], "test")))).AllowAnonymous();

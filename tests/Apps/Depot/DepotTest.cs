@@ -10,6 +10,8 @@ public abstract class DepotTest(DepotApps apps, bool postgres = false) : IAsyncL
 
     protected int Firm { get; } = Interlocked.Add(ref _firms, 2);
 
+    protected bool IsPostgres => postgres;
+
     protected DepotApp App { get; private set; } = null!;
 
     protected Client Dispatcher { get; private set; } = null!;
@@ -45,6 +47,14 @@ public abstract class DepotTest(DepotApps apps, bool postgres = false) : IAsyncL
         db.Add(delivery);
         db.SaveChanges();
         return delivery.Id;
+    });
+
+    protected TRow Store<TRow>(TRow row)
+        where TRow : class => App.AsSystem(db =>
+    {
+        db.Add(row);
+        db.SaveChanges();
+        return row;
     });
 
     protected int AddOne() => Add(new() { Destination = "Hull", Remark = "Ring twice", Address = new("Dock Street", "Kingston"), Cost = 987.5m, Tip = 654 });

@@ -109,5 +109,16 @@ public sealed class DepotDb(DbContextOptions<DepotDb> options) : DbContext(optio
         modelBuilder.Entity<Van>().OwnsOne(v => v.Livery);
         modelBuilder.Entity<Van>().Property(v => v.Id).HasConversion(id => id.Value, value => new(value));
         modelBuilder.Entity<Complaint>().HasIndex(c => c.Code).IsUnique();
+        modelBuilder.Entity<Specimen>();
+        modelBuilder.Entity<Chore>();
+        modelBuilder.Entity<Project>(project =>
+        {
+            project.HasIndex(p => new { p.FirmId, p.Slug }).IsUnique();
+            project.HasMany(p => p.Tags).WithMany(t => t.Projects);
+            project.HasOne(p => p.MainTag).WithMany();
+            project.OwnsMany(p => p.Contacts).HasKey(c => c.Id);
+            project.OwnsMany(p => p.Milestones).ToJson();
+            project.ComplexCollection(p => p.Risks).ToJson();
+        });
     }
 }

@@ -1,5 +1,4 @@
 using Behalf.TestApps.Office;
-using Microsoft.Extensions.DependencyInjection;
 
 namespace Behalf.Tests;
 

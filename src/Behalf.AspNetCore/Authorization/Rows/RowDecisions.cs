@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Behalf.AspNetCore.Framework;
 using Behalf.Policies;
 using Behalf.Rules;
@@ -12,6 +13,11 @@ namespace Behalf.AspNetCore.Authorization.Rows;
 internal sealed class RowDecisions(
     IPolicies policies, PolicySet rules, IServiceScopeFactory scopes, IRowDatabase? database = null)
 {
+    private static readonly ConditionalWeakTable<object, object?> Unsaved = [];
+
+    /// <summary>Whether the row is one that was given its stamps for a form, and is not stored.</summary>
+    public static bool IsUnsaved(object row) => Unsaved.TryGetValue(row, out _);
+
     /// <summary>Null where only the database can tell.</summary>
     public bool? InMemory(Access access, object row)
     {
@@ -51,7 +57,9 @@ internal sealed class RowDecisions(
         }
 
         Decision decision = policies.Explain(access, row);
-        Rule? refusing = decision.Rules.FirstOrDefault(Refuses)?.Rule;
+        Rule? refusing = decision.Rules.FirstOrDefault(Refuses)?.Rule
+            ?? decision.Rules.Select(outcome => outcome.Rule)
+                .FirstOrDefault(rule => rule is { Grants: true, Reason: not null } && access.Parts.Any(rule.Governs));
         return new(row.GetType(), access, null, refusing, await IsHiddenAsync(access, row, http))
         {
             Decision = decision,
@@ -78,6 +86,7 @@ internal sealed class RowDecisions(
     public TRow Stamped<TRow>(TRow row)
         where TRow : class
     {
+        Unsaved.AddOrUpdate(row, null);
         if (Current.Capture().Actor is not { } actor)
         {
             return row;
@@ -97,6 +106,21 @@ internal sealed class RowDecisions(
     public bool HasFieldRules(Type type, string field) =>
         rules.Find(type) is { } found
         && found.Rules.Any(rule => rule.Field is not null && FieldPath.Overlap(rule.Field, field));
+
+    public bool HasFieldGrants(Type type) => rules.Find(type) is { Rules.FieldGrants: [_, ..] };
+
+    /// <summary>Whether AllowUpdateOf lets the actor change some fields of a stored row, but not this one.</summary>
+    public bool IsOutsideGrant(object row, string field)
+    {
+        if (rules.Find(row.GetType()) is not { } type || Current.Require(type.Type) is not { IsSystem: false } current)
+        {
+            return false;
+        }
+
+        bool? Holds(ObjectRule rule) => rule.HoldsOn(row, current.Actor);
+        return type.Rules.JudgeUpdateOf([], Holds).Allowed != false
+            && type.Rules.JudgeUpdateOf([field], Holds).Allowed == false;
+    }
 
     /// <summary>Null where only the database can tell.</summary>
     public bool? JudgeField(RuleKind kind, object row, string field)

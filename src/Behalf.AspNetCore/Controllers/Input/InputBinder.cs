@@ -1,7 +1,6 @@
+using System.Reflection;
 using Behalf.AspNetCore.Framework;
-using Behalf.AspNetCore.Output.Fields;
 using Microsoft.AspNetCore.Mvc;
-using Microsoft.Extensions.DependencyInjection;
 
 namespace Behalf.AspNetCore.Controllers.Input;
 
@@ -11,17 +10,17 @@ internal static class InputBinder
     /// <summary>
     /// Returns the fields of the row that are to be validated: those sent or, on a new row, all that could be.
     /// </summary>
-    public static async Task<MemberPath[]> BindAsync(
-        ControllerBase controller, InputList list, object row, Type rowType, bool isNew)
+    public static async Task<MemberPath[]> BindAsync(ControllerBase controller, InputTarget target, SentInput request)
     {
-        // A stored value that the actor cannot read is refused whatever is sent. Were it accepted, stamps and history
-        // would tell whether it differed.
-        FieldVisibility visibility = controller.HttpContext.RequestServices.GetRequiredService<FieldVisibility>();
-        HashSet<InputField> open = [.. list.Fields.Where(field => isNew || visibility.CanRead(row, field.Path))];
-        Dictionary<InputField, object?> sent =
-            await new InputReader(controller, list, rowType, open.Contains).ReadAsync();
+        (InputList list, object row, bool isNew) = target;
+        InputReader reader = request.Form is null
+            ? new JsonReader(controller, target, request)
+            : new FormReader(controller, target, request);
+        Dictionary<InputField, object?> sent = await reader.ReadAsync();
         InputField[] judged = isNew ? list.Fields : [.. sent.Keys];
-        object? input = list.Type == rowType ? null : MemberPath.Blank(list.Type);
+        var errors = new InputErrors(controller, list.Type, request.Prefix);
+
+        object? input = list.Type.IsInstanceOfType(row) ? null : MemberPath.Blank(list.Type);
         if (input is not null)
         {
             // Unreadable values are copied too, or else the app's function would write their blanks over the row.
@@ -29,7 +28,11 @@ internal static class InputBinder
                 list.Fields.Where(field => sent.ContainsKey(field) || (!isNew && field.Target is not null));
             foreach (InputField field in given)
             {
-                field.Source.Set(input, sent.TryGetValue(field, out object? value) ? value : field.Target!.Get(row));
+                Set(
+                    field.Source,
+                    input,
+                    sent.TryGetValue(field, out object? value) ? value : field.Target!.Get(row),
+                    errors);
             }
 
             FieldValidation.Run(controller, input, judged.Select(field => field.Source));
@@ -37,14 +40,32 @@ internal static class InputBinder
 
         foreach ((InputField field, object? value) in sent)
         {
-            field.Target?.Set(row, value);
+            if (field.Target is { } member && !ReferenceEquals(value, member.Get(row)))
+            {
+                Set(member, row, value, errors);
+            }
         }
 
-        if (input is not null && controller.ModelState.ErrorCount == 0)
+        if (input is not null && list.Apply is { } apply && controller.ModelState.ErrorCount == 0)
         {
-            list.Apply?.Invoke(input, row);
+            await apply(input, row);
         }
 
         return [.. judged.Select(field => field.Target).OfType<MemberPath>()];
+    }
+
+    // A setter may guard its value. Its message is for developers, as in MVC's own binding.
+    private static void Set(MemberPath member, object owner, object? value, InputErrors errors)
+    {
+        try
+        {
+            member.Set(owner, value);
+        }
+        catch (TargetInvocationException failure)
+            when (failure.InnerException is ArgumentException or FormatException or OverflowException
+                or InvalidOperationException or System.ComponentModel.DataAnnotations.ValidationException)
+        {
+            errors.Add(member.Path, InputProblem.Refused);
+        }
     }
 }

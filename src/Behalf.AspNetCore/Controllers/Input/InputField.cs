@@ -1,9 +1,7 @@
 using System.Collections;
-using System.Globalization;
-using System.Text.Json;
-using System.Text.Json.Serialization.Metadata;
 using Behalf.AspNetCore.Framework;
-using Behalf.AspNetCore.Output.Json;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Mvc.ModelBinding;
 
 namespace Behalf.AspNetCore.Controllers.Input;
 
@@ -14,135 +12,90 @@ internal sealed class InputField(MemberPath source, MemberPath? target)
 {
     public const int MaxItems = 1000;
 
-    private readonly Type? _itemType = ItemType(source.Type);
-    private JsonSerializerOptions? _json;
-
     public MemberPath Source => source;
 
     public MemberPath? Target => target;
 
     public string Path => source.Path;
 
-    private bool AllowsNull => source.AllowsNull && target?.AllowsNull != false;
+    /// <summary>The type of each value, if the field is a list.</summary>
+    public Type? ItemType { get; } = ItemTypeOf(source.Type);
+
+    public bool AllowsNull => source.AllowsNull && target?.AllowsNull != false;
+
+    /// <summary>Whether only an upload can give it a value.</summary>
+    public bool IsFile => IsFileType(source.Type);
+
+    public bool TakesFile => IsFile || source.Type == typeof(byte[]);
 
     /// <summary>
     /// Whether the type is one value or a list of values, as opposed to an object whose members must be named.
     /// </summary>
-    public static bool IsValue(Type type) => TextValues.CanParse(ItemType(type) ?? type);
+    public static bool IsValue(Type type) => IsFileType(type) || TextValues.CanParse(ItemTypeOf(type) ?? type);
 
-    public (object? Value, string? Error) FromForm(string[] texts, CultureInfo culture)
+    /// <summary>
+    /// What MVC knows of a member. A positional record has its attributes on the constructor's parameters.
+    /// </summary>
+    public static ModelMetadata[] PlacesOf(IModelMetadataProvider provider, Type owner, string member)
     {
-        if (_itemType is not null)
-        {
-            return List(
-                [.. texts.Where(text => TextValues.Tidy(text).Length > 0)
-                    .Select(text => new Func<object?>(() => FromText(_itemType, text, culture)))]);
-        }
-
-        // A ticked checkbox comes with the hidden "false" that stands for an unticked one.
-        if (TextValues.Plain(source.Type) == typeof(bool)
-            && texts.Length == 2
-            && texts.Any(text => TextValues.Parse(typeof(bool), text, culture) is true))
-        {
-            return (true, null);
-        }
-
-        return texts.Distinct().ToArray() is not [var only] ? (null, "was sent more than once")
-            : source.Type == typeof(string) ? (only.Length == 0 && AllowsNull ? null : only, null)
-            : TextValues.Tidy(only).Length == 0 ? Null()
-            : Checked(FromText(source.Type, only, culture));
+        ModelMetadata type = provider.GetMetadataForType(owner);
+        return
+        [
+            .. (type.BoundConstructor?.BoundConstructorParameters ?? [])
+                .Concat(type.Properties)
+                .Where(place => place.Name == member),
+        ];
     }
 
-    public (object? Value, string? Error) FromJson(JsonElement value, JsonSerializerOptions options, Type owner)
+    public ModelMetadata MetadataIn(IModelMetadataProvider provider) =>
+        PlacesOf(provider, source.Last.DeclaringType!, source.Last.Name).FirstOrDefault()
+        ?? provider.GetMetadataForType(source.Type);
+
+    public ReadValue Blank() => AllowsNull ? default(ReadValue) : InputProblem.Missing;
+
+    /// <summary>A list of the field's type, or the problem with its first bad item.</summary>
+    public ReadValue ListOf<TSent>(IReadOnlyList<TSent> sent, Func<TSent, ReadValue> read)
     {
-        if (_json is null)
+        if (sent.Count > MaxItems)
         {
-            JsonPropertyInfo? member = JsonNames.Along(options, owner, Path)?[^1];
-            _json = member?.CustomConverter is { } converter ? WithConverter(options, converter) : options;
+            return InputProblem.TooMany;
         }
 
-        return value.ValueKind == JsonValueKind.Null ? Null()
-            : _itemType is null || source.Type == typeof(byte[]) ? Checked(FromJson(source.Type, value))
-            : value.ValueKind != JsonValueKind.Array ? (null, "must be a list")
-            : List(
-                [.. value.EnumerateArray()
-                    .Take(MaxItems + 1)
-                    .Select(item => new Func<object?>(() => FromJson(_itemType, item)))]);
+        IList items = Array.CreateInstance(ItemType!, sent.Count);
+        for (int i = 0; i < sent.Count; i++)
+        {
+            ReadValue item = read(sent[i]);
+            if (item.Problem is not null)
+            {
+                return item;
+            }
+
+            items[i] = item.Value;
+        }
+
+        return new(source.Type.IsArray
+            ? items
+            : Activator.CreateInstance(typeof(List<>).MakeGenericType(ItemType!), items));
     }
 
-    private static JsonSerializerOptions WithConverter(
-        JsonSerializerOptions options, System.Text.Json.Serialization.JsonConverter converter)
+    private static bool IsFileType(Type type) =>
+        type == typeof(IFormFileCollection) || (ItemTypeOf(type) ?? type) == typeof(IFormFile);
+
+    private static Type? ItemTypeOf(Type type)
     {
-        var copy = new JsonSerializerOptions(options);
-        copy.Converters.Insert(0, converter);
-        return copy;
-    }
+        if (type.IsArray)
+        {
+            return type.GetElementType();
+        }
 
-    private static Type? ItemType(Type type) => type.IsArray ? type.GetElementType()
-        : type.GenericTypeArguments is [var item] && type.IsAssignableFrom(typeof(List<>).MakeGenericType(item))
+        return type.GenericTypeArguments is [var item] && type.IsAssignableFrom(typeof(List<>).MakeGenericType(item))
             ? item
             : null;
-
-    private static object? FromText(Type type, string text, CultureInfo culture) =>
-        type == typeof(string) ? text : TextValues.Parse(type, text, culture);
-
-    private object? FromJson(Type type, JsonElement value)
-    {
-        try
-        {
-            // An enum's name is read here, whichever way the app writes enums.
-            if (value.ValueKind != JsonValueKind.String || !TextValues.Plain(type).IsEnum
-                || TextValues.Parse(type, value.GetString()!, CultureInfo.InvariantCulture) is not { } read)
-            {
-                read = value.ToString().Contains(',', StringComparison.Ordinal) && TextValues.Plain(type).IsEnum
-                    ? null
-                    : value.Deserialize(type, _json);
-            }
-
-            return read switch
-            {
-                DateTime time => time.Kind == DateTimeKind.Local
-                    ? time.ToUniversalTime()
-                    : DateTime.SpecifyKind(time, DateTimeKind.Utc),
-                DateTimeOffset => TextValues.Parse(type, value.ToString(), CultureInfo.InvariantCulture) ?? read,
-                _ => read is not null && TextValues.IsSound(read) ? read : null,
-            };
-        }
-        catch (JsonException) when (value.ValueKind == JsonValueKind.String && type != typeof(string))
-        {
-            return TextValues.Parse(type, value.GetRawText().Trim('"'), CultureInfo.InvariantCulture);
-        }
-        catch (Exception failure) when (failure is JsonException or InvalidOperationException or FormatException)
-        {
-            return null;
-        }
     }
+}
 
-    private (object? Value, string? Error) Null() => (null, AllowsNull ? null : "needs a value");
-
-    private (object? Value, string? Error) Checked(object? value) =>
-        (value, value is null ? $"must be {TextValues.Expected(source.Type)}" : null);
-
-    private (object? Value, string? Error) List(Func<object?>[] items)
-    {
-        if (items.Length > MaxItems)
-        {
-            return (null, $"may have at most {MaxItems} items");
-        }
-
-        IList list = Array.CreateInstance(_itemType!, items.Length);
-        for (int i = 0; i < items.Length; i++)
-        {
-            if (items[i]() is not { } item)
-            {
-                return (null, $"must hold only items that are {TextValues.Expected(_itemType!)}");
-            }
-
-            list[i] = item;
-        }
-
-        return (source.Type.IsArray
-            ? list
-            : Activator.CreateInstance(typeof(List<>).MakeGenericType(_itemType!), list), null);
-    }
+/// <summary>A value that was sent, or what is wrong with it.</summary>
+internal readonly record struct ReadValue(object? Value, InputProblem? Problem = null)
+{
+    public static implicit operator ReadValue(InputProblem problem) => new(null, problem);
 }

@@ -11,9 +11,17 @@ namespace Behalf.AspNetCore.Controllers.Input;
 /// <param name="Type">The input type, or the row's type.</param>
 /// <param name="Fields">The values that may be sent.</param>
 /// <param name="Apply">Gives the row what the input holds beyond the members that they share.</param>
-internal sealed record InputList(Type Type, InputField[] Fields, Action<object, object>? Apply = null)
+internal sealed record InputList(Type Type, InputField[] Fields, Func<object, object, Task>? Apply = null)
 {
     private const int MaxNesting = 4;
+
+    public InputRelation[] Relations { get; init; } = [];
+
+    /// <summary>The fields that every save fills in.</summary>
+    public string[] Stamps { get; init; } = [];
+
+    /// <summary>Whether the controller has a binding step of its own, which may read what no field takes.</summary>
+    public bool IsBoundByApp { get; init; }
 
     public static InputList OfFields(Type row, IEnumerable<string> paths, Action<string> report)
     {
@@ -39,25 +47,26 @@ internal sealed record InputList(Type Type, InputField[] Fields, Action<object, 
         return new(row, [.. fields]);
     }
 
-    public static InputList OfType(Type input, Type row, Action<object, object>? apply, Action<string> report)
+    public static InputList OfType(Type input, Type row, Func<object, object, Task>? apply, Action<string> report)
     {
         List<InputField> fields = [];
         foreach (MemberPath member in Members(input, []))
         {
             MemberPath? target = MemberPath.Find(row, member.Path) is { CanSet: true } same
                 && TextValues.Plain(same.Type) == TextValues.Plain(member.Type) ? same : null;
+            var field = new InputField(member, target);
             if (!InputField.IsValue(member.Type))
             {
                 report($"{input.Name}.{member.Path} is neither a value, a list of values nor an object of those.");
             }
-            else if (target is null && apply is null)
+            else if (target is null && apply is null && !field.IsFile)
             {
                 report($"{row.Name} has no settable {member.Path} of the type that {input.Name} gives it."
                     + $"{Suggestion.For(member.Path, row.GetProperties().Select(property => property.Name))} To use "
                     + "it otherwise, pass Accept a function.");
             }
 
-            fields.Add(new(member, target));
+            fields.Add(field);
         }
 
         return new(input, [.. fields], apply);

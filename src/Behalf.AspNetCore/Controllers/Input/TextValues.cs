@@ -11,15 +11,6 @@ namespace Behalf.AspNetCore.Controllers.Input;
 /// </summary>
 internal static class TextValues
 {
-    private static readonly string[] Moments =
-        [
-            "yyyy-MM-dd",
-            "yyyy-MM-dd'T'HH:mmK",
-            "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK",
-            "yyyy-MM-dd HH:mmK",
-            "yyyy-MM-dd HH:mm:ss.FFFFFFFK",
-        ];
-
     /// <summary>The text without the spaces or the byte-order mark around it.</summary>
     public static string Tidy(string? text) => (text ?? "").Trim().Trim('\uFEFF').Trim();
 
@@ -48,58 +39,52 @@ internal static class TextValues
     {
         double number => double.IsFinite(number),
         float number => float.IsFinite(number),
-        Enum choice => choice.ToString() is [not ('-' or (>= '0' and <= '9')), ..],
+        Enum choice => choice.ToString() is [not ('-' or (>= '0' and <= '9')), ..]
+            || (choice.ToString() == "0" && choice.GetType().IsDefined(typeof(FlagsAttribute))),
         _ => true,
     };
 
-    /// <summary>What a value of the type looks like, to end the sentence "It must be".</summary>
-    public static string Expected(Type type) => Plain(type) switch
+    /// <summary>Why a text is not a value of this type.</summary>
+    public static InputProblem ProblemWith(Type type, string text, CultureInfo culture)
     {
-        { IsEnum: true } choice => $"one of {string.Join(", ", Enum.GetNames(choice))}",
-        var plain when plain == typeof(DateOnly) => "a date such as 2026-01-31",
-        var plain when plain == typeof(DateTime) || plain == typeof(DateTimeOffset) =>
-            "a date or time such as 2026-01-31 or 2026-01-31T09:30Z",
-        var plain => Type.GetTypeCode(plain) switch
+        InputProblem problem = type switch
         {
-            TypeCode.Boolean => "true or false",
-            TypeCode.String => "text",
-            TypeCode.Decimal or TypeCode.Double or TypeCode.Single => "a number, without thousands separators",
-            >= TypeCode.SByte and <= TypeCode.UInt64 => "a whole number within range",
-            _ => $"a valid {plain.Name}",
-        },
-    };
+            { IsEnum: true } => new("{0} must be one of {1}.", string.Join(", ", Enum.GetNames(type))),
+            _ when NumberText.IsNumber(type) => NumberText.ProblemWith(type, text, culture),
+            _ when type == typeof(DateOnly) => new("{0} must be a date such as {1}.", "2026-01-31"),
+            _ when DateText.IsDate(type) =>
+                new("{0} must be a date or time such as {1} or {2}.", "2026-01-31", "2026-01-31T09:30Z"),
+            _ when type == typeof(TimeOnly) || type == typeof(TimeSpan) =>
+                new("{0} must be a time such as {1}.", "09:30"),
+            _ when type == typeof(bool) => new("{0} must be true or false."),
+            _ when type == typeof(string) => new("{0} must be text."),
+            _ when type == typeof(byte[]) => new("{0} must be a file, or Base64 text."),
+            _ => new("{0} must be a valid {1}.", type.Name),
+        };
+        return problem with { Malformed = text };
+    }
 
     public static Type Plain(Type type) => Nullable.GetUnderlyingType(type) ?? type;
 
     private static object? Read(Type type, string text, CultureInfo culture) => type switch
     {
         { IsEnum: true } => Choice(type, text),
-        _ when type == typeof(DateOnly) => DateOnly.ParseExact(text, Moments[0], CultureInfo.InvariantCulture),
-        _ when type == typeof(DateTime) => Moment(text).UtcDateTime,
-        _ when type == typeof(DateTimeOffset) => Moment(text),
-        _ => Type.GetTypeCode(type) switch
-        {
-            TypeCode.String => text,
-            TypeCode.Boolean =>
-                text.ToUpperInvariant() switch
-                {
-                    "TRUE" or "ON" or "YES" or "1" =>
-                    true,
-                    "FALSE" or "OFF" or "NO" or "0" => false,
-                    _ => null
-                },
-            TypeCode.Decimal => decimal.Parse(text, NumberStyles.Float, culture),
-            TypeCode.Double => double.Parse(text, NumberStyles.Float, culture),
-            TypeCode.Single => float.Parse(text, NumberStyles.Float, culture),
-            >= TypeCode.SByte and <= TypeCode.UInt64 => Convert.ChangeType(text, type, culture),
-            _ => TypeDescriptor.GetConverter(type) is var converter && converter.CanConvertFrom(typeof(string))
-                ? converter.ConvertFromString(null, culture, text)
-                : ParseMethod(type)?.Invoke(null, [text, culture]),
-        },
+        _ when type == typeof(string) => text,
+        _ when type == typeof(bool) => Truth(text),
+        _ when type == typeof(byte[]) => Convert.FromBase64String(text),
+        _ when NumberText.IsNumber(type) => NumberText.Parse(type, text, culture),
+        _ when DateText.IsDate(type) => DateText.Iso(type, text),
+        _ when TypeDescriptor.GetConverter(type) is var converter && converter.CanConvertFrom(typeof(string)) =>
+            converter.ConvertFromString(null, culture, text),
+        _ => ParseMethod(type)?.Invoke(null, [text, culture]),
     };
 
-    private static DateTimeOffset Moment(string text) =>
-        DateTimeOffset.ParseExact(text, Moments, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal);
+    private static bool? Truth(string text) => text.ToUpperInvariant() switch
+    {
+        "TRUE" or "ON" or "YES" or "1" => true,
+        "FALSE" or "OFF" or "NO" or "0" => false,
+        _ => null,
+    };
 
     private static object? Choice(Type type, string text)
     {

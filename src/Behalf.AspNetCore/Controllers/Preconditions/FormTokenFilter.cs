@@ -9,6 +9,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc.Controllers;
 using Microsoft.AspNetCore.Mvc.Filters;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Options;
 
 namespace Behalf.AspNetCore.Controllers.Preconditions;
 
@@ -16,7 +17,8 @@ namespace Behalf.AspNetCore.Controllers.Preconditions;
 /// Asks for the antiforgery token with each form that a cookie user sends to a controller, and with every form sent to
 /// a resource.
 /// </summary>
-internal sealed class FormTokenFilter(PlanCatalog plans) : IAsyncAuthorizationFilter
+internal sealed class FormTokenFilter(PlanCatalog plans, IOptions<AntiforgeryOptions> options)
+    : IAsyncAuthorizationFilter
 {
     public async Task OnAuthorizationAsync(AuthorizationFilterContext context)
     {
@@ -40,29 +42,43 @@ internal sealed class FormTokenFilter(PlanCatalog plans) : IAsyncAuthorizationFi
             context.Result = isResource
                 ? Problems.Of(http, StatusCodes.Status415UnsupportedMediaType, "Send the body as application/json.")
                 : null;
+            return;
         }
-        else if (http.Request.ContentLength > BodyLimit.Of(http))
+
+        try
         {
-            context.Result = Problems.Of(http, StatusCodes.Status413PayloadTooLarge, BodyLimit.Message(http));
+            if (await CauseOfRefusalAsync(antiforgery, http, isResource) is { } cause)
+            {
+                context.Result = Problems.Of(http, StatusCodes.Status400BadRequest, cause);
+            }
         }
-        else if (!await IsValidAsync(antiforgery, http))
+        catch (BadHttpRequestException unreadable)
         {
-            context.Result = Problems.Of(
-                http,
-                StatusCodes.Status400BadRequest,
-                "The form could not be read, or its antiforgery token is missing or out of date. Load the form again.");
+            context.Result = await Problems.OfUnreadableAsync(http, unreadable);
         }
     }
 
-    private static async Task<bool> IsValidAsync(IAntiforgery antiforgery, HttpContext http)
+    // The form is read first, because the token's check reports every failure to read it as a bad token.
+    private async Task<string?> CauseOfRefusalAsync(IAntiforgery antiforgery, HttpContext http, bool isResource)
     {
-        try
+        HttpRequest request = http.Request;
+        bool isInHeader = options.Value.HeaderName is { } header && request.Headers.ContainsKey(header);
+        BodyLimit.Check(http, request.ContentLength);
+        IFormCollection? form = isInHeader
+            ? null
+            : isResource ? await RequestBody.FormAsync(request) : await RequestBody.PlainFormAsync(request);
+        if (await antiforgery.IsRequestValidAsync(http))
         {
-            return await antiforgery.IsRequestValidAsync(http);
+            return null;
         }
-        catch (AntiforgeryValidationException)
+
+        if (form is not null && !form.ContainsKey(options.Value.FormFieldName))
         {
-            return false;
+            return "The form has no antiforgery token. Send it from this site's own page.";
         }
+
+        return request.Cookies.ContainsKey(options.Value.Cookie.Name!)
+            ? "The form's antiforgery token is out of date, as it is after signing in or out. Load the form again."
+            : "The browser sent no antiforgery cookie. Allow cookies for this site, and load the form again.";
     }
 }

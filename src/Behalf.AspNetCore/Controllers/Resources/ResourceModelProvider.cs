@@ -1,16 +1,26 @@
+using System.Reflection;
 using Behalf.AspNetCore.Authorization.Plans;
 using Behalf.Policies;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Mvc.ActionConstraints;
 using Microsoft.AspNetCore.Mvc.ApplicationModels;
+using Microsoft.AspNetCore.Mvc.ApplicationParts;
+using Microsoft.AspNetCore.Mvc.Routing;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
 
 namespace Behalf.AspNetCore.Controllers.Resources;
 
-/// <summary>
-/// Takes the routes away from the actions that a resource leaves out, and shows the others to the API explorer.
-/// </summary>
-internal sealed class ResourceModelProvider(PlanCatalog plans, PolicySet policies) : IApplicationModelProvider
+/// <summary>Settles which routes a resource has, and which of them the API explorer shows.</summary>
+internal sealed class ResourceModelProvider(PlanCatalog plans, PolicySet policies, IServiceProvider services)
+    : IApplicationModelProvider
 {
     /// <summary>Just after MVC has found the actions.</summary>
     public int Order => -999;
+
+    private bool HasDefaultViews =>
+        services.GetService<ApplicationPartManager>()?.ApplicationParts.Any(part => part.Name == DefaultViews.Package)
+        == true;
 
     public void OnProvidersExecuting(ApplicationModelProviderContext context)
     {
@@ -21,23 +31,117 @@ internal sealed class ResourceModelProvider(PlanCatalog plans, PolicySet policie
                 continue;
             }
 
-            bool keepsHistory = policies.Find(resource.RowType)?.Policies.Any(policy => policy.KeepsHistory) == true;
-            ActionModel[] ownActions =
-                [.. controller.Actions.Where(action => resource.Actions.ContainsKey(action.ActionMethod.Name))];
-            foreach (ActionModel action in ownActions)
+            RemoveLeftOut(controller, resource);
+            ShowToExplorer(controller);
+            MoveIntoArea(controller);
+            if (HasDefaultViews)
             {
-                string name = action.ActionMethod.Name;
-                action.ApiExplorer.IsVisible ??=
-                    name is not ("New" or "Edit") && controller.ApiExplorer.IsVisible != false;
-                if (resource.LeftOut.Contains(name) || (name == "History" && !keepsHistory))
-                {
-                    controller.Actions.Remove(action);
-                }
+                AddDeleteConfirmation(controller, resource.DeleteConfirmation!);
             }
+
+            AnswerHead(controller);
         }
     }
 
     public void OnProvidersExecuted(ApplicationModelProviderContext context)
     {
+    }
+
+    private static IEnumerable<string> MethodsOf(SelectorModel route) =>
+        route.ActionConstraints.OfType<HttpMethodActionConstraint>().SelectMany(constraint => constraint.HttpMethods);
+
+    private static void SetMethods(SelectorModel route, string[] methods)
+    {
+        route.ActionConstraints.OfType<HttpMethodActionConstraint>().ToList()
+            .ForEach(old => route.ActionConstraints.Remove(old));
+        route.EndpointMetadata.OfType<HttpMethodMetadata>().ToList().ForEach(old => route.EndpointMetadata.Remove(old));
+        route.ActionConstraints.Add(new HttpMethodActionConstraint(methods));
+        route.EndpointMetadata.Add(new HttpMethodMetadata(methods));
+    }
+
+    private static bool Answers(ControllerModel controller, string method, SelectorModel like) =>
+        controller.Actions.SelectMany(action => action.Selectors).Any(route =>
+            MethodsOf(route).Contains(method)
+            && string.Equals(
+                route.AttributeRouteModel?.Template,
+                like.AttributeRouteModel?.Template,
+                StringComparison.OrdinalIgnoreCase));
+
+    private static void ShowToExplorer(ControllerModel controller)
+    {
+        foreach (ActionModel action in controller.Actions)
+        {
+            // A route for every method cannot be described.
+            if (action.Selectors.All(route => MethodsOf(route).Any()))
+            {
+                action.ApiExplorer.IsVisible ??=
+                    action.ActionMethod.Name is not ("New" or "Edit") && controller.ApiExplorer.IsVisible != false;
+            }
+        }
+    }
+
+    // The route that every resource inherits knows nothing of areas.
+    private static void MoveIntoArea(ControllerModel controller)
+    {
+        Type? routed = controller.ControllerType;
+        while (routed is not null && !routed.GetCustomAttributes(inherit: false).OfType<IRouteTemplateProvider>().Any())
+        {
+            routed = routed.BaseType;
+        }
+
+        if (controller.RouteValues.ContainsKey("area")
+            && routed?.Namespace == nameof(Behalf)
+            && controller.Selectors is [{ AttributeRouteModel: { } route }])
+        {
+            route.Template = $"[area]/{route.Template}";
+        }
+    }
+
+    private static void AddDeleteConfirmation(ControllerModel controller, MethodInfo method)
+    {
+        ActionModel? destroy = controller.Actions.FirstOrDefault(action => action.ActionMethod.Name == "Destroy");
+        SelectorModel? byForm = destroy?.Selectors.FirstOrDefault(route => MethodsOf(route).Contains(HttpMethods.Post));
+        if (byForm is null
+            || Answers(controller, HttpMethods.Get, byForm)
+            || controller.Actions.Any(action => action.ActionName == DefaultViews.Delete))
+        {
+            return;
+        }
+
+        var confirmation = new ActionModel(method, destroy!.Attributes)
+        {
+            ActionName = DefaultViews.Delete,
+            Controller = controller,
+            ApiExplorer = new() { IsVisible = false },
+            Selectors = { new(byForm) },
+        };
+        confirmation.Selectors[0].AttributeRouteModel?.Name = null;
+        SetMethods(confirmation.Selectors[0], [HttpMethods.Get]);
+        controller.Actions.Add(confirmation);
+    }
+
+    private static void AnswerHead(ControllerModel controller)
+    {
+        foreach (SelectorModel route in controller.Actions.SelectMany(action => action.Selectors))
+        {
+            if (MethodsOf(route).Contains(HttpMethods.Get) && !Answers(controller, HttpMethods.Head, route))
+            {
+                SetMethods(route, [.. MethodsOf(route), HttpMethods.Head]);
+            }
+        }
+    }
+
+    private void RemoveLeftOut(ControllerModel controller, ResourceOutline resource)
+    {
+        bool keepsHistory = policies.Find(resource.RowType)?.Policies.Any(policy => policy.KeepsHistory) == true;
+        foreach (ActionModel action in controller.Actions.ToArray())
+        {
+            string name = action.ActionMethod.Name;
+            if (resource.Actions.ContainsKey(name)
+                && (resource.LeftOut.Contains(name) || (name == "History" && !keepsHistory)))
+            {
+                controller.Actions.Remove(action);
+            }
+        }
     }
 }

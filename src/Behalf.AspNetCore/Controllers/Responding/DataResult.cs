@@ -11,6 +11,12 @@ internal sealed class DataResult(object? model, int status, bool asXml, Response
 {
     public int? StatusCode => status;
 
+    /// <summary>The version of the row that the model is. With one, the response has an ETag.</summary>
+    public string? Version { get; set; }
+
+    private string ContentType =>
+        $"application/{(model is ProblemDetails ? "problem+" : "")}{(asXml ? "xml" : "json")}; charset=utf-8";
+
     public async Task ExecuteResultAsync(ActionContext context)
     {
         HttpContext http = context.HttpContext;
@@ -22,21 +28,39 @@ internal sealed class DataResult(object? model, int status, bool asXml, Response
         }
 
         JsonSerializerOptions options = http.RequestServices.GetRequiredService<ShapedJson>().Begin(shape);
-        Type type = model.GetType();
-        if (!asXml)
+        if (!asXml && Version is null)
         {
-            await http.Response.WriteAsJsonAsync(
-                model, type, options, model is ProblemDetails ? "application/problem+json; charset=utf-8" : null);
+            await http.Response.WriteAsJsonAsync(model, model.GetType(), options, ContentType);
             return;
         }
 
-        using var json = new MemoryStream();
-        await JsonSerializer.SerializeAsync(json, model, type, options, http.RequestAborted);
-        using JsonDocument document =
-            JsonDocument.Parse(json.GetBuffer().AsMemory(0, (int)json.Length), new() { MaxDepth = options.MaxDepth });
-        http.Response.ContentType = model is ProblemDetails
-            ? "application/problem+xml; charset=utf-8"
-            : "application/xml; charset=utf-8";
-        await http.Response.Body.WriteAsync(XmlBody.Of(document.RootElement, type), http.RequestAborted);
+        ReadOnlyMemory<byte> body = await BodyAsync(model, options, http.RequestAborted);
+        if (Version is not null)
+        {
+            http.Response.Headers.ETag = EntityTags.Of(Version, body.Span);
+            if (EntityTags.ClientHas(http.Request, http.Response.Headers.ETag!))
+            {
+                http.Response.StatusCode = StatusCodes.Status304NotModified;
+                return;
+            }
+        }
+
+        (http.Response.ContentType, http.Response.ContentLength) = (ContentType, body.Length);
+        await http.Response.Body.WriteAsync(body, http.RequestAborted);
+    }
+
+    private async Task<ReadOnlyMemory<byte>> BodyAsync(
+        object value, JsonSerializerOptions options, CancellationToken cancellationToken)
+    {
+        using var buffer = new MemoryStream();
+        await JsonSerializer.SerializeAsync(buffer, value, value.GetType(), options, cancellationToken);
+        ReadOnlyMemory<byte> json = buffer.GetBuffer().AsMemory(0, (int)buffer.Length);
+        if (!asXml)
+        {
+            return json;
+        }
+
+        using JsonDocument document = JsonDocument.Parse(json, new() { MaxDepth = options.MaxDepth });
+        return XmlBody.Of(document.RootElement, value.GetType());
     }
 }

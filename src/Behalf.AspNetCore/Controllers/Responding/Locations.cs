@@ -1,4 +1,5 @@
 using Behalf.AspNetCore.Authorization.Plans;
+using Behalf.AspNetCore.Controllers.Resources;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.AspNetCore.Mvc;
@@ -18,11 +19,23 @@ internal static class Locations
             return Local(controller, declared);
         }
 
-        object? id = outcome.Id
-            ?? model?.GetType().GetProperties().FirstOrDefault(property => property.Name == "Id")?.GetValue(model);
+        object? id = outcome.Kind == WriteKind.Deleted ? null : IdOf(controller, model, outcome);
         return (outcome.Kind == WriteKind.Deleted
             ? null
             : Link(controller, "Show", id) ?? Link(controller, "Details", id)) ?? Link(controller, "Index", null);
+    }
+
+    private static object? IdOf(ControllerBase controller, object? model, WriteOutcome outcome)
+    {
+        // A resource may name its rows by a slug, and the write may have changed it.
+        if (ActionRun.Of(controller.HttpContext)?.Plan.Find<ResourceOutline>() is { HasOwnIds: true } resource
+            && resource.RowType.IsInstanceOfType(model))
+        {
+            return resource.IdOf(controller, model);
+        }
+
+        return outcome.Id
+            ?? model?.GetType().GetProperties().FirstOrDefault(property => property.Name == "Id")?.GetValue(model);
     }
 
     // Routing drops the present values, such as a parent's id, from a link to another action.

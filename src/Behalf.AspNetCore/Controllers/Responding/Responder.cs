@@ -1,3 +1,5 @@
+using Behalf.AspNetCore.Authorization.Plans;
+using Behalf.AspNetCore.Controllers.Resources;
 using Behalf.AspNetCore.Framework;
 using Behalf.Text;
 using Microsoft.AspNetCore.Http;
@@ -94,10 +96,22 @@ internal sealed class Responder(ControllerBase controller, object? model, Respon
 
         string view = settings.View ?? _write?.Form ?? controller.ControllerContext.ActionDescriptor.ActionName;
         bool fragment = Negotiation.WantsFragment(_http.Request);
-        if (views is null || (settings.View is null && settings.Formats != ResponseFormats.Html
-            && !views.FindView(controller.ControllerContext, view, isMainPage: !fragment).Success))
+        if (views is null)
         {
             return null;
+        }
+
+        bool Exists(string name) => views.FindView(controller.ControllerContext, name, isMainPage: !fragment).Success;
+        if (!Exists(view))
+        {
+            if (SuitsDefaultView(view) && Exists(DefaultViews.For(view)))
+            {
+                view = DefaultViews.For(view);
+            }
+            else if (settings.View is null && settings.Formats != ResponseFormats.Html)
+            {
+                return null;
+            }
         }
 
         int? status = _failed ? Refusal : null;
@@ -118,4 +132,10 @@ internal sealed class Responder(ControllerBase controller, object? model, Respon
                 StatusCode = status,
             };
     }
+
+    // An override of Respond may answer with a view model, of which a default view knows nothing.
+    private bool SuitsDefaultView(string view) =>
+        ActionRun.Of(_http)?.Plan.Find<ResourceOutline>() is { } resource
+        && (view == DefaultViews.Delete ? resource.RowType : resource.Actions.GetValueOrDefault(view))
+            ?.IsInstanceOfType(model) == true;
 }

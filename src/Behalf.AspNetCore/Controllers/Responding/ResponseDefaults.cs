@@ -14,6 +14,11 @@ internal sealed class ResponseDefaults(IEnumerable<ResponseSettings> app, PlanCa
     public ResponseSettings For(ControllerActionDescriptor action) =>
         _merged.TryGetValue(action, out ResponseSettings? known) ? known : _merged.GetValue(action, Merge);
 
+    /// <summary>The members that a controller leaves out of an action's responses, and adds to them.</summary>
+    public ResponseShape ShapeOf(Plan plan, string action) =>
+        app.Append(plan.Find<ResponseLevels>()?.For(action) ?? ResponseSettings.None)
+            .Aggregate(ResponseShape.Plain, (merged, level) => merged.And(level.Shape));
+
     /// <summary>Whether the action is known, before it runs, to answer through <c>RespondWith</c>.</summary>
     public bool Negotiates(ControllerActionDescriptor action)
     {

@@ -25,11 +25,7 @@ public sealed class ResponsePlan
 
     /// <summary>Leaves members out of JSON and XML, wherever the type occurs in the response.</summary>
     public ResponsePlan Omit<TRow>(params Expression<Func<TRow, object?>>[] members)
-        where TRow : class =>
-        Set(Settings with
-        {
-            Shape = Settings.Shape.And(new([.. members.Select(member => (typeof(TRow), FieldPath.Of(member)))], [])),
-        });
+        where TRow : class => Omit([.. members.Select(member => (typeof(TRow), FieldPath.Of(member)))]);
 
     /// <summary>
     /// Adds a computed member to JSON and XML. It is left out where it reads a field that the actor cannot read.
@@ -76,6 +72,9 @@ public sealed class ResponsePlan
         ArgumentOutOfRangeException.ThrowIfGreaterThan(status, 204);
         return Set(Settings with { Status = status });
     }
+
+    internal ResponsePlan Omit((Type RowType, string Path)[] members) =>
+        Set(Settings with { Shape = Settings.Shape.And(new(members, [])) });
 
     private ResponsePlan Set(ResponseSettings settings)
     {

@@ -25,6 +25,7 @@ public sealed class BreadcrumbsTagHelper : TagHelper
     public override async Task ProcessAsync(TagHelperContext context, TagHelperOutput output)
     {
         if (ActionRun.Of(ViewContext.HttpContext) is not { } run
+            || ShownHeading.IsIn(run.Http)
             || await run.Http.RequestServices.GetRequiredService<Breadcrumbs>().AboveAsync(run)
                 is not { Count: > 0 } above)
         {

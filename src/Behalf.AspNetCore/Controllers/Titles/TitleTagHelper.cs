@@ -1,3 +1,4 @@
+using Behalf.AspNetCore.Controllers.Titles;
 using Microsoft.AspNetCore.Html;
 using Microsoft.AspNetCore.Mvc.Rendering;
 using Microsoft.AspNetCore.Mvc.ViewFeatures;
@@ -25,7 +26,12 @@ public sealed class TitleTagHelper : TagHelper
         output.Attributes.RemoveAll(Marker);
         bool isDocumentTitle = "title".Equals(output.TagName, StringComparison.OrdinalIgnoreCase);
         TagHelperContent content = await output.GetChildContentAsync();
-        if (TitleOf(ViewContext) is { } title)
+        if (ShownHeading.IsIn(ViewContext.HttpContext)
+            && "h1".Equals(output.TagName, StringComparison.OrdinalIgnoreCase))
+        {
+            output.SuppressOutput();
+        }
+        else if (TitleOf(ViewContext) is { } title)
         {
             output.TagMode = TagMode.StartTagAndEndTag;
             output.Content.SetHtmlContent(title);

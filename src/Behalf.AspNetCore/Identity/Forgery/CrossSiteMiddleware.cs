@@ -1,4 +1,5 @@
 using Behalf.AspNetCore.Framework;
+using Behalf.AspNetCore.Refusals;
 using Microsoft.AspNetCore.Http;
 
 namespace Behalf.AspNetCore.Identity.Forgery;
@@ -16,8 +17,10 @@ internal sealed class CrossSiteMiddleware(RequestDelegate next, IEnumerable<Trus
     {
         if (Forgeable.NeedsCheck(http) && HasCredentials(http) && IsFromAnotherSite(http.Request))
         {
-            return Results.Problem("The request came from another site.", statusCode: StatusCodes.Status403Forbidden)
-                .ExecuteAsync(http);
+            const string Cause = "The request came from another site.";
+            return RefusalResponse.WriteAsync(
+                http,
+                new Refusal($"{Cause} To admit that site, call TrustOrigins.") { Reason = Cause, IsAnonymous = false });
         }
 
         return next(http);

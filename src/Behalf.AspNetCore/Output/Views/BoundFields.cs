@@ -92,7 +92,7 @@ internal static class BoundFields
             }
 
             string field = string.Join('.', steps[i..].TakeWhile(step => !step.StartsWith('[')));
-            if (decisions.HasFieldRules(type, field))
+            if (decisions.HasFieldRules(type, field) || decisions.HasFieldGrants(type))
             {
                 fields.Add((value ?? decisions.Blank(type), field));
             }

@@ -1,6 +1,9 @@
+using Behalf.AspNetCore.Authorization.Grants;
+using Behalf.AspNetCore.Authorization.Plans;
 using Behalf.AspNetCore.Authorization.Rows;
 using Behalf.AspNetCore.Output.Views;
 using Behalf.Rules;
+using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc.Rendering;
 using Microsoft.AspNetCore.Mvc.ViewFeatures;
 using Microsoft.AspNetCore.Razor.TagHelpers;
@@ -44,7 +47,8 @@ public sealed class FormFieldTagHelper : TagHelper
 
         // A rule that needs the database is left to the save.
         _writable = fields.TrueForAll(bound =>
-            decisions.JudgeField(RuleKind.WritableIf, bound.Row, bound.Field) != false);
+            decisions.JudgeField(RuleKind.WritableIf, bound.Row, bound.Field) != false
+            && !IsOutsideGrant(decisions, bound.Row, bound.Field));
 
         // A checkbox comes with a hidden "false", which would be posted in its place and so change the field.
         _hiddenInputs = ViewContext.CheckBoxHiddenInputRenderMode;
@@ -66,5 +70,18 @@ public sealed class FormFieldTagHelper : TagHelper
         {
             output.Attributes.SetAttribute("disabled", "disabled");
         }
+    }
+
+    private bool IsOutsideGrant(RowDecisions decisions, object row, string field)
+    {
+        HttpContext http = ViewContext.HttpContext;
+        if (http.Features.Get<EditedRow>() is { } edited && edited.Row == row)
+        {
+            return !edited.AllowsWriteOf(field);
+        }
+
+        bool isNew = RowDecisions.IsUnsaved(row)
+            || (ActionRun.Of(http) is { } run && AccessPlan.LevelOf(run.Plan, run.Action, null) == Access.Create);
+        return !isNew && decisions.IsOutsideGrant(row, field);
     }
 }

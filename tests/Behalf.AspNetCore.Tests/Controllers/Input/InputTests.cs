@@ -100,7 +100,7 @@ public sealed class InputTests(DepotApps apps) : DepotTest(apps)
 
         Assert.Equal(("\"><b>", "lots"), (form.Input("Destination"), form.Input("Cost")));
         Assert.NotNull(form.Page.QuerySelector("[name=Fragile][checked]"));
-        Assert.Equal(["Cost must be a number, without thousands separators.", "FirmId cannot be set."], form.Page.QuerySelectorAll("li")
+        Assert.Equal(["Cost must be a number.", "FirmId cannot be set."], form.Page.QuerySelectorAll("li")
             .Select(item => item.TextContent).Order());
         Assert.Equal(0, StoredCount());
     }
