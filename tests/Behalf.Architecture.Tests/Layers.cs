@@ -32,6 +32,7 @@ internal static class Layers
 
             // Reading.
             "Tracking",
+            "HiddenFields",
             "Queries",
             "Storage",
             "History",

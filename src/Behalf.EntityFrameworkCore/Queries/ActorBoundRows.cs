@@ -23,12 +23,13 @@ internal sealed class ActorBoundRows<TRow>(
 {
     private readonly ActorSnapshot _caller = Current.Capture();
 
-    public static Func<QueryContext, TResult> Bind<TResult>(Func<QueryContext, TResult> run)
+    public static Func<QueryContext, TResult> Bind<TResult>(Func<QueryContext, TResult> run, bool checksActor)
         where TResult : class => call =>
     {
         int appParameters = call.Parameters.Count;
         TResult result = run(call);
-        return result is IRelationalQueryingEnumerable rows and IEnumerable<TRow> && ActorParameters.AreIn(call)
+        return result is IRelationalQueryingEnumerable rows and IEnumerable<TRow>
+            && (checksActor || ActorParameters.AreIn(call))
             ? (TResult)(object)new ActorBoundRows<TRow>(run, call, appParameters, rows)
             : result;
     };

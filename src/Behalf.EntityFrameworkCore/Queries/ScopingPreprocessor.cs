@@ -32,26 +32,38 @@ internal sealed class ScopingPreprocessor(
             return provider.Process(query).RewriteUpwards(new MarkerSql(scope, sql, rowsAreReadable: false).Expand);
         }
 
+        var fields = new FieldGuard(scope, sql);
         FrozenResults.Refuse(query, scope);
         CloseLinkTables(query, scope);
         query = query.RewriteUpwards(node => NarrowJudgedRows(node, scope));
+        query = fields.Inspect(query);
         BulkWrite? write = BulkWrite.Find(query, scope);
         if (write is not null)
         {
             query = new BulkGuard(scope, write).Apply();
             WrittenTableGuard.Expect(QueryCompilationContext, write, scope, sql);
+            fields.Inspect(write);
         }
 
         query = provider.Process(query);
         QueryNodeCheck.RefuseOpaqueNodes(query, scope);
+        if (IsAnotherExtensions(provider))
+        {
+            fields.InspectFinished(query);
+        }
 
         var forms = new TableForms(query, writes: write is not null);
         var markers = new MarkerSql(scope, sql, rowsAreReadable: true);
-        query = query.RewriteUpwards(node =>
-            node is EntityQueryRootExpression table ? Scope(table, scope, sql, forms) : markers.Expand(node));
+        query = query.RewriteUpwards(node => node is EntityQueryRootExpression table
+            ? Scope(table, scope, sql, forms)
+            : markers.Expand(fields.Expand(node)));
         QueryNodeCheck.RefuseUnscopedTables(query, scope, sql);
         return query;
     }
+
+    private bool IsAnotherExtensions(QueryTranslationPreprocessor preprocessor) =>
+        preprocessor.GetType() != typeof(RelationalQueryTranslationPreprocessor)
+        && preprocessor.GetType().Assembly.GetName().Name != context.Database.ProviderName;
 
     private static Expression NarrowJudgedRows(Expression node, QueryScope scope) =>
         node is MethodCallExpression { Arguments: [var rows, var test] } where && RuleMarkers.IsAccessTest(test)

@@ -35,6 +35,7 @@ internal sealed class BehalfOptions(PolicyHost host, HostServices container) : I
         // Hosts share these services, so each context must find its own host through its options.
         services.AddScoped(provider =>
             provider.GetRequiredService<IDbContextOptions>().FindExtension<BehalfOptions>()!.Host);
+        services.AddScoped(provider => provider.GetRequiredService<PolicyHost>().Policies);
         services.Replace(ServiceDescriptor.Singleton<IModelSource, PolicyModelSource>());
         services.AddScoped<IConventionSetPlugin, HistoryConvention>();
         services.AddScoped<IMethodCallTranslatorPlugin>(provider =>
@@ -43,7 +44,7 @@ internal sealed class BehalfOptions(PolicyHost host, HostServices container) : I
         AddToQueries(services);
         AddToSaves(services);
         TrackerGuard.Register(services);
-        services.AddScoped<ServiceCheck.DatabaseWitness>();
+        services.AddScoped<ActorBoundDatabase.Witness>();
         services.AddSingleton<IInterceptor, ServiceCheck>();
     }
 
@@ -60,7 +61,10 @@ internal sealed class BehalfOptions(PolicyHost host, HostServices container) : I
         }
 
         CoreOptionsExtension? core = options.FindExtension<CoreOptionsExtension>();
-        Type[] enforcing = [typeof(IDatabase), typeof(IModelSource), TrackerGuard.Service];
+        Type[] ofRawSql = host.Policies.IsStrict
+            ? [typeof(IDatabaseFacadeDependencies), typeof(IRelationalDatabaseFacadeDependencies)]
+            : [];
+        Type[] enforcing = [typeof(IDatabase), typeof(IModelSource), TrackerGuard.Service, .. ofRawSql];
         bool replacesOne = core?.ReplacedServices?.Keys.Any(replaced => enforcing.Contains(replaced.Item1)) == true;
         if (replacesOne || core?.InternalServiceProvider is not null)
         {
@@ -89,14 +93,17 @@ internal sealed class BehalfOptions(PolicyHost host, HostServices container) : I
                 new RoleSqlProcessor.Factory(
                     steps.RelationalParameterBasedSqlProcessorFactory, ProcessorNeeds(provider)),
         });
+        Wrap<IRelationalDatabaseFacadeDependencies>(services, (inner, provider) =>
+            new RawSql.Facade(inner, provider.GetRequiredService<PolicyHost>()));
     }
 
     private static void AddToSaves(IServiceCollection services)
     {
         Wrap<IDatabase>(services, (inner, provider) =>
         {
-            provider.GetRequiredService<ServiceCheck.DatabaseWitness>().WasMade = true;
-            return new ActorBoundDatabase(new CheckedDatabase(inner, ContextOf(provider)));
+            var checkedDatabase = new CheckedDatabase(inner, ContextOf(provider));
+            provider.GetRequiredService<ActorBoundDatabase.Witness>().Inner = checkedDatabase;
+            return new ActorBoundDatabase(checkedDatabase, ContextOf(provider));
         });
         Wrap<IRelationalParameterBasedSqlProcessorFactory>(services, (inner, provider) =>
             new TableReads.Factory(inner, ProcessorNeeds(provider), DialectOf(provider)));

@@ -59,7 +59,7 @@ internal sealed class ServiceCheck : IQueryExpressionInterceptor, ISaveChangesIn
 
         // A decorator around Behalf's database does no harm, and has made it by now.
         _ = context.GetService<IDatabase>();
-        if (!context.GetService<DatabaseWitness>().WasMade)
+        if (context.GetService<ActorBoundDatabase.Witness>().Inner is null)
         {
             return typeof(IDatabase);
         }
@@ -105,11 +105,5 @@ internal sealed class ServiceCheck : IQueryExpressionInterceptor, ISaveChangesIn
         }
 
         _passed = true;
-    }
-
-    /// <summary>Notes that Behalf's <see cref="IDatabase"/> was made for a context.</summary>
-    internal sealed class DatabaseWitness
-    {
-        public bool WasMade { get; set; }
     }
 }

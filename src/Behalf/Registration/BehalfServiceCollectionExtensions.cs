@@ -3,6 +3,7 @@ using Behalf.Decisions;
 using Behalf.Diagnostics;
 using Behalf.Hosting;
 using Behalf.Policies;
+using Behalf.Registration;
 using Behalf.Resolving;
 using Behalf.Rules;
 using Microsoft.Extensions.DependencyInjection;
@@ -42,6 +43,7 @@ public static class BehalfServiceCollectionExtensions
         services.AddSingleton(provider =>
             new ActorTelemetry(provider.GetService<ILoggerFactory>()?.CreateLogger("Behalf") ?? NullLogger.Instance));
         services.AddSingleton(provider => CreatePolicies<TActor>(provider, services, builder.Options));
+        ContextCheck.Register(services, builder.Options);
         return builder;
     }
 

@@ -60,7 +60,7 @@ public sealed class HiddenFieldTests(DepotApps apps) : DepotTest(apps)
     }
 
     [Fact]
-    public async Task Mvcs_xml_formatter_writes_no_type_that_has_field_rules()
+    public async Task Mvcs_xml_formatter_writes_no_row_that_hides_a_field()
     {
         int id = AddOne();
 
@@ -69,7 +69,7 @@ public sealed class HiddenFieldTests(DepotApps apps) : DepotTest(apps)
     }
 
     [Fact]
-    public async Task Another_json_serializer_writes_no_type_that_has_field_rules()
+    public async Task Another_json_serializer_writes_no_row_that_hides_a_field()
     {
         await using DepotApp app = await DepotApp.StartAsync(postgres: false, mvc => mvc
             .AddMvcOptions(options => options.OutputFormatters.Insert(0, new OtherSerializer())).Services.AddSingleton<IActionResultExecutor<JsonResult>,

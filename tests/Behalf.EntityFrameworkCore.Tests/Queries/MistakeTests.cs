@@ -1,7 +1,7 @@
 namespace Behalf.Tests;
 
 /// <summary>Sixteen ordinary mistakes in app code, made as the boss of firm A against firm B's rows.</summary>
-public sealed class MistakeTests : ShopTest
+public abstract class MistakeTests(bool strict) : ShopTest(strict: strict)
 {
     private static readonly Dictionary<string, Func<ShopDb, object?>> Mistakes = new()
     {
@@ -51,11 +51,11 @@ public sealed class MistakeTests : ShopTest
         Assert.Equal(before, ForeignRows());
     }
 
-    [Fact]
-    public void Raw_sql_that_returns_no_entity_is_outside_Behalf()
+    /// <summary>The sixteenth.</summary>
+    private List<string> TitlesByRawSql()
     {
         using IDisposable scope = Current.As(Member.BossOfA);
-        Assert.Contains("b", Db.Database.SqlQueryRaw<string>(Sql("SELECT \"Title\" AS \"Value\" FROM \"Orders\"")));
+        return [.. Db.Database.SqlQueryRaw<string>(Sql("SELECT \"Title\" AS \"Value\" FROM \"Orders\""))];
     }
 
     private static bool IsForeign(Order order) => order.FirmId == 2;
@@ -71,4 +71,16 @@ public sealed class MistakeTests : ShopTest
         ';',
         db.Orders.IgnoreQueryFilters().Where(order => order.FirmId == 2).OrderBy(order => order.Id)
             .Select(order => $"{order.Id} {order.Title} {order.Lines.Count} {order.Lines.Sum(line => line.Quantity)}")));
+
+    public sealed class UnderStrict() : MistakeTests(strict: true)
+    {
+        [Fact]
+        public void Raw_sql_that_returns_no_entity_is_refused() => AssertThrows("for system only", TitlesByRawSql);
+    }
+
+    public sealed class WithoutStrict() : MistakeTests(strict: false)
+    {
+        [Fact]
+        public void Raw_sql_that_returns_no_entity_is_outside_Behalf() => Assert.Contains("b", TitlesByRawSql());
+    }
 }

@@ -74,7 +74,7 @@ public sealed class UnreadableFieldTests : SketchTest
         }
 
         SetCosts(Member.BossOfA, 5);
-        Assert.NotNull(Record.Exception(() => SetCosts(Member.A, 9)));
+        Assert.Equal("Cost", Assert.Throws<AccessDeniedException>(() => SetCosts(Member.A, 9)).Field);
         Assert.Equal([5, 5], Costs());
     }
 

@@ -82,7 +82,7 @@ internal sealed class HubProtocolGuard(
                 StreamItemMessage streamed => streamed.Item,
                 _ => null,
             };
-            if (search.In(payload) is { } type)
+            if (search.ForAnyReaderIn(payload) is { } type)
             {
                 throw new InvalidOperationException(
                     $"{inner.GetType().Name} would write {type.Name} without applying ReadableIf rules. "

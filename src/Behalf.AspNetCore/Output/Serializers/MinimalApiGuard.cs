@@ -1,17 +1,19 @@
 using System.Reflection;
 using Behalf.AspNetCore.Framework;
+using Behalf.AspNetCore.Output.Fields;
 using Behalf.AspNetCore.Output.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.AspNetCore.Routing.Patterns;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Primitives;
 
 namespace Behalf.AspNetCore.Output.Serializers;
 
 /// <summary>
-/// Passes the results of minimal APIs through <see cref="JsonResultGuard"/>. There are no global endpoint filters, so
-/// it acts as a group around them.
+/// Passes the results of minimal APIs through <see cref="JsonResultGuard"/> and <see cref="ODataGuard"/>. There are no
+/// global endpoint filters, so it acts as a group around them.
 /// </summary>
 internal sealed class MinimalApiGuard(EndpointDataSource inner, HiddenJson json, IServiceProvider services)
     : EndpointDataSource
@@ -24,6 +26,8 @@ internal sealed class MinimalApiGuard(EndpointDataSource inner, HiddenJson json,
             return plain.Any(MayReturnJson) ? [.. plain.Zip(Filtered(plain.Count), Guarded)] : plain;
         }
     }
+
+    private HiddenFieldSearch Search => field ??= new(services.GetRequiredService<FieldVisibility>());
 
     /// <summary>
     /// Call it while the pipeline is being built: every endpoint is mapped by then, and routing has not yet read them.
@@ -48,7 +52,11 @@ internal sealed class MinimalApiGuard(EndpointDataSource inner, HiddenJson json,
         source.GetType().Name is "RouteEndpointDataSource" or "GroupEndpointDataSource";
 
     private static bool MayReturnJson(Endpoint endpoint) =>
-        endpoint.Metadata.GetMetadata<MethodInfo>() is { } handler && MayBeJsonResult(handler.ReturnType);
+        endpoint.Metadata.GetMetadata<MethodInfo>() is { } handler && MayBeJsonResult(handler, endpoint.Metadata);
+
+    // OData's filters put a result of their own around whatever the handler returns.
+    private static bool MayBeJsonResult(MethodInfo handler, IEnumerable<object> metadata) =>
+        MayBeJsonResult(handler.ReturnType) || metadata.Any(ODataGuard.IsODatas);
 
     private static bool MayBeJsonResult(Type type)
     {
@@ -86,7 +94,10 @@ internal sealed class MinimalApiGuard(EndpointDataSource inner, HiddenJson json,
         IReadOnlyList<Endpoint> filtered = inner.GetGroupedEndpoints(new()
         {
             Prefix = RoutePatternFactory.Parse(""),
-            Conventions = [endpoint => endpoint.FilterFactories.Add(Filter)],
+            Conventions =
+            [
+                endpoint => endpoint.FilterFactories.Add((handler, next) => Filter(endpoint, handler, next)),
+            ],
             ApplicationServices = services,
         });
         return filtered.Count == count
@@ -94,9 +105,10 @@ internal sealed class MinimalApiGuard(EndpointDataSource inner, HiddenJson json,
             : throw new InvalidOperationException("The endpoints of a group changed while routing was reading them.");
     }
 
-    private EndpointFilterDelegate Filter(EndpointFilterFactoryContext handler, EndpointFilterDelegate next)
+    private EndpointFilterDelegate Filter(
+        EndpointBuilder endpoint, EndpointFilterFactoryContext handler, EndpointFilterDelegate next)
     {
-        if (!MayBeJsonResult(handler.MethodInfo.ReturnType))
+        if (!MayBeJsonResult(handler.MethodInfo, endpoint.Metadata))
         {
             return next;
         }
@@ -104,7 +116,9 @@ internal sealed class MinimalApiGuard(EndpointDataSource inner, HiddenJson json,
         return async call =>
         {
             object? result = await next(call);
-            return JsonResultGuard.Replacement(result, json) ?? result;
+            return ODataGuard.IsODatas(result)
+                ? await ODataGuard.CheckedAsync(result, Search, call.HttpContext)
+                : JsonResultGuard.Replacement(result, json) ?? result;
         };
     }
 }

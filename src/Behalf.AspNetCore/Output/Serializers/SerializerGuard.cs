@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Text.Json;
 using Behalf.AspNetCore.Output.Fields;
 using Behalf.AspNetCore.Output.Json;
@@ -12,8 +13,8 @@ using Microsoft.Extensions.Options;
 namespace Behalf.AspNetCore.Output.Serializers;
 
 /// <summary>
-/// Keeps rows that have field rules from serializers that would write them whole: MVC's XML formatters,
-/// Newtonsoft.Json, an app's own.
+/// Keeps rows that hide something from the actor away from serializers that would write them whole: MVC's XML
+/// formatters, Newtonsoft.Json, OData's, an app's own.
 /// </summary>
 internal sealed class SerializerGuard(FieldVisibility visibility, HiddenJson json, IOptions<MvcOptions> mvc)
     : IAlwaysRunResultFilter
@@ -36,10 +37,10 @@ internal sealed class SerializerGuard(FieldVisibility visibility, HiddenJson jso
                 result.SerializerSettings = json.Covered(own);
                 break;
             case JsonResult result:
-                RefuseOtherExecutor(result, context.HttpContext);
+                GuardExecutor(result, context);
                 break;
             case var other when JsonResultGuard.Replacement(other, json) is { } covered:
-                context.Result = new HttpResult(covered);
+                context.Result = new DeferredResult(action => covered.ExecuteAsync(action.HttpContext));
                 break;
         }
     }
@@ -47,10 +48,6 @@ internal sealed class SerializerGuard(FieldVisibility visibility, HiddenJson jso
     public void OnResultExecuted(ResultExecutedContext context)
     {
     }
-
-    private static InvalidOperationException Refusal(Type serializer, Type row) =>
-        new($"{serializer.Name} would write {row.Name} without applying ReadableIf rules. "
-            + "Use RespondWith or System.Text.Json, or return a type that has no field rules.");
 
     private void GuardFormatters(ObjectResult result)
     {
@@ -71,40 +68,74 @@ internal sealed class SerializerGuard(FieldVisibility visibility, HiddenJson jso
     };
 
     /// <summary>AddNewtonsoftJson replaces the executor that writes a JsonResult.</summary>
-    private void RefuseOtherExecutor(JsonResult result, HttpContext http)
+    private void GuardExecutor(JsonResult result, ResultExecutingContext context)
     {
-        Type executor = http.RequestServices.GetRequiredService<IActionResultExecutor<JsonResult>>().GetType();
-        if (executor.Assembly != typeof(JsonResult).Assembly && _search.In(result.Value) is { } row)
+        Type executor =
+            context.HttpContext.RequestServices.GetRequiredService<IActionResultExecutor<JsonResult>>().GetType();
+        if (executor.Assembly == typeof(JsonResult).Assembly)
         {
-            throw Refusal(executor, row);
+            return;
         }
+
+        if (!LazyRows.AreDoubtful(result.Value, _search))
+        {
+            _search.RefuseHiddenIn(result.Value, executor);
+            return;
+        }
+
+        context.Result = new DeferredResult(async action =>
+        {
+            result.Value = await LazyRows.ReadAsync(result.Value, action.HttpContext.RequestAborted);
+            _search.RefuseHiddenIn(result.Value, executor);
+            await result.ExecuteResultAsync(action);
+        });
     }
 
-    private sealed class HttpResult(IResult result) : IActionResult
+    private sealed class DeferredResult(Func<ActionContext, Task> execute) : IActionResult
     {
-        public Task ExecuteResultAsync(ActionContext context) => result.ExecuteAsync(context.HttpContext);
+        public Task ExecuteResultAsync(ActionContext context) => execute(context);
     }
 
     private sealed class Refusing(IOutputFormatter inner, HiddenFieldSearch search) : IOutputFormatter
     {
         public bool CanWriteResult(OutputFormatterCanWriteContext context) => inner.CanWriteResult(context);
 
-        public Task WriteAsync(OutputFormatterWriteContext context)
+        public async Task WriteAsync(OutputFormatterWriteContext context)
         {
-            if (search.In(context.Object) is not { } type)
+            if (LazyRows.AreDoubtful(context.Object, search))
             {
-                return inner.WriteAsync(context);
+                object rows = await LazyRows.ReadAsync(context.Object, context.HttpContext.RequestAborted);
+                bool isDeclaredAsSequence =
+                    context.ObjectType is { IsInterface: true }
+                        && context.ObjectType.IsAssignableTo(typeof(IEnumerable));
+                Type? declared = isDeclaredAsSequence ? context.ObjectType : rows.GetType();
+                context = new(context.HttpContext, context.WriterFactory, declared, rows)
+                {
+                    ContentType = context.ContentType,
+                    ContentTypeIsServerDefined = context.ContentTypeIsServerDefined,
+                };
+            }
+
+            if (search.ForActorIn(context.Object) is not { } type)
+            {
+                if (ODataGuard.IsODatas(inner))
+                {
+                    ODataGuard.RefuseForbiddenNull(context.Object, search, context.HttpContext);
+                }
+
+                await inner.WriteAsync(context);
+                return;
             }
 
             // An app that cannot write JSON is set up wrongly. Any other format was the client's choice, and must not
             // cause a 500.
             if (context.ContentType.Value?.Contains("json", StringComparison.OrdinalIgnoreCase) == true)
             {
-                throw Refusal(inner.GetType(), type);
+                throw HiddenFieldSearch.Refusal(inner.GetType(), type);
             }
 
             const string Detail = "This endpoint cannot apply field rules in that format. Ask for JSON.";
-            return Results.Problem(Detail, statusCode: StatusCodes.Status406NotAcceptable)
+            await Results.Problem(Detail, statusCode: StatusCodes.Status406NotAcceptable)
                 .ExecuteAsync(context.HttpContext);
         }
     }

@@ -11,7 +11,11 @@ internal static class TypeContents
     /// <summary>Whether it is one value, such as a number or a date, and so holds no row.</summary>
     public static bool IsPlain(Type type)
     {
-        if (type.IsEnum || type.IsByRefLike || type.IsAssignableTo(typeof(MemberInfo)))
+        // OData's results refer to its description of the model.
+        if (type.IsEnum
+            || type.IsByRefLike
+            || type.IsAssignableTo(typeof(MemberInfo))
+            || type.Namespace == "Microsoft.OData.Edm")
         {
             return true;
         }

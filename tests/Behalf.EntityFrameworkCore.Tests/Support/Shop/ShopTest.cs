@@ -3,9 +3,9 @@ namespace Behalf.Tests;
 /// <summary>A seeded database for one test. A owns order 101, archived 103 and secret 104; B owns 102 and archived 105.</summary>
 public abstract class ShopTest : DataTest<ShopDb>
 {
-    protected ShopTest(Action<DbContextOptionsBuilder>? configure = null)
+    protected ShopTest(Action<DbContextOptionsBuilder>? configure = null, bool strict = false)
     {
-        Start(AddPolicies, configure);
+        Start(behalf => AddPolicies(strict ? behalf.Strict() : behalf), configure);
         Seed(
             new Country { Id = 1 },
             new Order { Id = 101, FirmId = 1, OwnerId = 1, CreatedById = 3, Title = "a", CountryId = 1, Lines = [new() { FirmId = 1 }] },
