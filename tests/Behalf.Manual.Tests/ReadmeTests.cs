@@ -22,7 +22,7 @@ public sealed class ReadmeTests : ManualTest
         (string connection, string jobsFile) = (Database, PathOf("jobs.db"));
 
         // begin-snippet: readme-setup
-        services.AddBehalf<Member>().AddWeb().AddResolver<MemberResolver>().AddPolicy<DeliveryPolicy>();
+        services.AddBehalf<Member>().Strict().AddWeb().AddResolver<MemberResolver>().AddPolicy<DeliveryPolicy>();
         services.AddDbContextPool<AppDb>((sp, options) => options.UseSqlite(connection).UseBehalf(sp));
         services.AddHangfire((sp, hangfire) => hangfire.UseSQLiteStorage(jobsFile).UseBehalf(sp));
 
