@@ -75,15 +75,17 @@ public sealed class HiddenFieldTests(DepotApps apps) : DepotTest(apps)
             .AddMvcOptions(options => options.OutputFormatters.Insert(0, new OtherSerializer())).Services.AddSingleton<IActionResultExecutor<JsonResult>,
                 OtherSerializer>());
         using Client client = await Client.SignInAsync(app, "Dispatcher-1");
+        using Client driver = await Client.SignInAsync(app, "Driver-1");
         JsonNode id = (await client.PostAsync("/deliveries", """{ "destination": "Hull" }""")).Is(Created).Json["id"]!;
 
         foreach (string way in new[] { "ok", "json", "wrapped", "boxed", "lazy" })
         {
-            (await client.GetAsync($"/plain/{id}/{way}")).Is(InternalServerError);
+            (await driver.GetAsync($"/plain/{id}/{way}")).Is(InternalServerError);
+            (await client.GetAsync($"/plain/{id}/{way}")).Is(OK);
         }
 
         Assert.All(app.Failures, failure => Assert.Matches("^OtherSerializer would write .* without applying ReadableIf rules", failure.Message));
-        Assert.Equal("Box", (await client.GetAsync($"/plain/{id}/harmless")).Is(OK).Text);
+        Assert.Equal("Box", (await driver.GetAsync($"/plain/{id}/harmless")).Is(OK).Text);
     }
 
     /// <summary>Plugs into the two places that AddNewtonsoftJson does.</summary>
