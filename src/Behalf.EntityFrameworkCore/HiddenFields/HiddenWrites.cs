@@ -19,7 +19,7 @@ internal sealed class HiddenWrites
     {
         IEnumerable<(IEntityType Entry, IProperty Property, GuardedField Field)> open =
             from property in catalog.GuardedProperties
-            where !property.IsKey() && property.DeclaringType is not IComplexType { ComplexProperty.IsCollection: true }
+            where !property.IsKey() && !IsInCollection(property)
             from entry in property.DeclaringType.ContainingEntityType.GetConcreteDerivedTypesInclusive()
             let field = catalog.Find(entry.RootOwner(), FieldCatalog.PathOf(property))
             where field is { LacksWritableIf: true }
@@ -48,6 +48,11 @@ internal sealed class HiddenWrites
             }
         }
     }
+
+    /// <summary>An entry does not hold the values of a complex collection's items.</summary>
+    private static bool IsInCollection(IPropertyBase member) =>
+        member.DeclaringType is IComplexType { ComplexProperty: var holder }
+        && (holder.IsCollection || IsInCollection(holder));
 
     private static bool Changes(IUpdateEntry entry, IProperty property)
     {

@@ -23,9 +23,11 @@ internal static class SqlText
 
         bool Names(string? word) => word is not null && Regex.IsMatch(
             sql, $@"(?<!\w){Regex.Escape(word)}(?!\w)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant);
+
         bool IsQueried(ITypeBase owner, string? name) =>
             FieldCatalog.RootOf(owner).Family() == table.EntityType.Family()
             && (name is null || name == FieldCatalog.RootOf(owner).GetTableName());
+
         bool IsNamed(IProperty property)
         {
             ITypeBase owner = property.DeclaringType;

@@ -4,6 +4,7 @@ using Behalf.EntityFrameworkCore.HiddenFields;
 using Behalf.Rules;
 using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.EntityFrameworkCore.Query;
+using Microsoft.EntityFrameworkCore.Query.Internal;
 
 namespace Behalf.EntityFrameworkCore.Queries;
 
@@ -11,8 +12,11 @@ namespace Behalf.EntityFrameworkCore.Queries;
 internal sealed class FieldGuard(QueryScope scope, RuleSql sql)
 {
     private readonly FieldCatalog _catalog = FieldCatalog.Of(scope.Rules, scope.Model);
-    private readonly QueryDemands _demands = QueryDemands.OfCurrentCompilation();
+    private readonly QueryDemands _demands = QueryDemands.OfCurrentCompilation ?? new(wantsMasks: false);
     private IReadOnlyList<Expression> _opaque = [];
+
+    /// <summary>Whether the query has demands that no one will check when it runs.</summary>
+    public bool IsUnenforced => QueryDemands.OfCurrentCompilation is null && !_demands.IsEmpty;
 
     /// <summary>Takes the query as the app wrote it.</summary>
     public Expression Inspect(Expression query)
@@ -60,12 +64,11 @@ internal sealed class FieldGuard(QueryScope scope, RuleSql sql)
     }
 
     /// <summary>Lists ask about a field with a marker of their own.</summary>
-    private static Expression AsFieldMarker(Expression node) => node is MethodCallExpression
-    {
-        Arguments: [var row, ConstantExpression { Value: RuleKind.ReadableIf }, ConstantExpression { Value: string field }],
-    }
-        ? FieldMarker.For(row, field)
-        : node;
+    private static Expression AsFieldMarker(Expression node) =>
+        node is MethodCallExpression { Arguments: [var row, var kind, ConstantExpression { Value: string field }] }
+        && kind is ConstantExpression { Value: RuleKind.ReadableIf }
+            ? FieldMarker.For(row, field)
+            : node;
 
     /// <summary>
     /// SqlQuery returns plain values, or rows of a type that is made up for it and is no part of the model.
@@ -73,6 +76,6 @@ internal sealed class FieldGuard(QueryScope scope, RuleSql sql)
     private bool IsSqlQuery(Expression node) => node is EntityQueryRootExpression { EntityType: var entity }
         ? scope.Model.FindEntityType(entity.Name) != entity
 #pragma warning disable EF1001 // Only the type is named.
-        : node is Microsoft.EntityFrameworkCore.Query.Internal.SqlQueryRootExpression;
+        : node is SqlQueryRootExpression;
 #pragma warning restore EF1001
 }

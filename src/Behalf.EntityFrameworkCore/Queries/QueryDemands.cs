@@ -35,8 +35,8 @@ internal sealed class QueryDemands(bool wantsMasks)
 
     public bool IsEmpty => !RunsRawSql && _used.Length + _masked.Length + _guarded.Length + _written.Length == 0;
 
-    public static QueryDemands OfCurrentCompilation() => _current ?? throw new InvalidOperationException(
-        "This query was compiled past Behalf. Run it through its context, and do not precompile it.");
+    /// <summary>Null where a library compiles a query by itself, so that nothing would enforce them.</summary>
+    public static QueryDemands? OfCurrentCompilation => _current;
 
     public T GatherFrom<T>(Func<T> compile)
     {

@@ -52,6 +52,13 @@ internal sealed class ScopingPreprocessor(
             fields.InspectFinished(query);
         }
 
+        if (fields.IsUnenforced && PolicyHost.Of(context).Policies.IsStrict)
+        {
+            throw new InvalidOperationException(
+                "This query reads a hidden field or runs raw SQL, and was compiled where Strict() cannot check who "
+                + "runs it. Run it through its context.");
+        }
+
         var forms = new TableForms(query, writes: write is not null);
         var markers = new MarkerSql(scope, sql, rowsAreReadable: true);
         query = query.RewriteUpwards(node => node is EntityQueryRootExpression table

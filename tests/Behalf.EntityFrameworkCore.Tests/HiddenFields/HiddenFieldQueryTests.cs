@@ -1,5 +1,7 @@
 using System.Linq.Expressions;
 using LinqKit;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Query;
 
 namespace Behalf.Tests.Fleet;
 
@@ -166,6 +168,34 @@ public sealed class HiddenFieldQueryTests : IDisposable
             _lax.Warnings,
             read => Assert.StartsWith("A query read Haul.Cost", read, StringComparison.Ordinal),
             change => Assert.StartsWith("Customer.Limit was changed", change, StringComparison.Ordinal));
+    }
+
+    [Fact]
+    [OnDatabases(TestDatabase.Sqlite)]
+    public void Without_Strict_a_change_inside_a_member_is_saved_with_a_warning_and_under_it_is_refused()
+    {
+        Action<Haul>[] changes = [h => h.Details.Margin++, h => h.Billing!.Iban = "new", h => h.Address.Code = "new", h => h.Legs[0].Miles++];
+        string[] Run(FleetHost host) => Array.ConvertAll(changes, change => host.Run(Member.A, (db, _) =>
+        {
+            change(db.Hauls.AsTracking().Single(h => h.Id == 2));
+            return db.SaveChanges() > 0;
+        }));
+
+        Assert.Equal(["refused Details.Margin", "refused Billing.Iban", "refused Address.Code", "refused Legs"], Run(_strict));
+        Assert.All(Run(_lax), saved => Assert.Equal("true", saved));
+        Assert.Contains(_lax.Warnings, warning => warning.StartsWith("Haul.Billing.Iban was changed", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    [OnDatabases(TestDatabase.Sqlite)]
+    public void A_query_that_a_library_compiles_by_itself_may_not_read_a_hidden_field()
+    {
+        static object Compile(FleetDb db, IQueryable<int> query) => db.GetService<IQueryCompilationContextFactory>()
+            .Create(async: false).CreateQueryExecutor<IEnumerable<int>>(query.Expression) is not null;
+
+        Assert.Contains("cannot check who runs it", _strict.Run(Member.A, (db, _) => Compile(db, db.Hauls.Select(h => h.Cost))), StringComparison.Ordinal);
+        Assert.Equal("true", _strict.Run(Member.A, (db, _) => Compile(db, db.Hauls.Select(h => h.Weight))));
+        Assert.Equal("true", _lax.Run(Member.A, (db, _) => Compile(db, db.Hauls.Select(h => h.Cost))));
     }
 
     [Expandable(nameof(IsDearInSql))]
