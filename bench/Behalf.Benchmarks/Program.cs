@@ -21,7 +21,7 @@ foreach (Scenario scenario in Scenarios.All(stores).Where(scenario => IsChosen(s
 }
 
 Console.WriteLine();
-foreach ((string name, Func<Task<string>> find) in stores.SelectMany(store => Growth.Of(store).Concat(Shapes.Of(store)))
+foreach ((string name, Func<Task<string>> find) in stores.SelectMany(store => Growth.Of(store).Concat(Shapes.Of(store)).Concat(FeedPages.Of(store)))
     .Where(finding => IsChosen(finding.Name)))
 {
     Console.WriteLine($"- {name}: {await find()}");

@@ -36,6 +36,8 @@ internal static class Layers
             "Queries",
             "Storage",
             "History",
+            "History/Past",
+            "History/Erasure",
             "Checks",
 
             // Writing.

@@ -106,6 +106,10 @@ public sealed class Account
     public int Id { get; set; }
 
     public string Email { get; set; } = "";
+
+    public string PasswordHash { get; set; } = "";
+
+    public bool IsEditor { get; set; }
 }
 
 public sealed class AppDb(DbContextOptions<AppDb> options) : DbContext(options)

@@ -8,7 +8,11 @@ public sealed class PostPolicy : Policy<Member, Post>
         AllowAnyone(Access.Read, post => post.Stage == Stage.Live);
         Allow(Access.All, (me, post) => post.AuthorId == me.Id).Because("Only its author may change a post.");
         AllowUpdateOf(post => post.CommentCount, (me, post) => true);
-        KeepHistory().Except(post => post.CommentCount);
+        KeepHistory().Except(post => post.CommentCount).ShownTo(Access.Delete);
+        // end-snippet
+
+        // begin-snippet: history-rename
+        KeepHistory().FormerlyNamed("Article").FormerlyNamed(post => post.Title, "Headline");
         // end-snippet
 
         // begin-snippet: recipe-steps
@@ -114,6 +118,10 @@ public sealed class AccountPolicy : Policy<Member, Account>
     {
         Allow(Access.Read | Access.Update, (me, account) => account.Id == me.Id);
         AllowAnyone(Access.Read | Access.Create, account => account.Email == SigningUp.Value);
+
+        // These grants reach every field, so close the ones that are not the user's to choose or to see.
+        Field(account => account.IsEditor).WritableIf((me, account) => me.IsEditor);
+        Field(account => account.PasswordHash).ReadableIf((me, account) => false).WritableIf((me, account) => true);
     }
 }
 // end-snippet

@@ -94,6 +94,35 @@ public sealed class RecipeTests : ManualTest, IAsyncLifetime
         Assert.Equal(HttpStatusCode.Conflict, (await other.PostAsync("/sign-up?email=new@example.com", null)).StatusCode);
     }
 
+    [Fact]
+    public async Task A_guests_basket_becomes_the_users_in_the_request_that_signs_them_in()
+    {
+        var guest = Guid.NewGuid();
+        using IDisposable visitor = Current.AsAnonymous(), cookie = Current.With(BasketPolicy.Guest, guest);
+        await using AsyncServiceScope scope = _app.Services.CreateAsyncScope();
+        AppDb db = scope.ServiceProvider.GetRequiredService<AppDb>();
+        db.Add(new Basket { GuestId = guest });
+        await db.SaveChangesAsync();
+
+        await ClaimAsync(db, Reader);
+
+        await AsAsync(Reader, async own => Assert.Equal(1, await own.Baskets.CountAsync()));
+        Assert.Empty(await db.Baskets.AsNoTracking().ToListAsync());
+    }
+
+    private static async Task ClaimAsync(AppDb db, Member member)
+    {
+        // begin-snippet: pass-guest-merge
+        Guid guest = BasketPolicy.Guest.Value;
+        db.ChangeTracker.Clear();
+        using (Current.As(member))
+        using (Current.With(BasketPolicy.Guest, guest))
+        {
+            await db.UpdateEachAsync(db.Baskets.Where(basket => basket.UserId == null), basket => basket.UserId = member.Id);
+        }
+        // end-snippet
+    }
+
     private static void MapEndpoints(WebApplication app)
     {
         // begin-snippet: pass-link-endpoint

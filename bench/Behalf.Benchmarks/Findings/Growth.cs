@@ -14,7 +14,6 @@ internal static class Growth
         ($"Growth of one save, attached rows with history, {store.Name}", () =>
             PerItemAsync(Sizes(store), rows => SaveAsync(store, Setup.BehalfWithHistory, rows, attached: true))),
         ($"Growth of an actor's list, {store.Name}", () => PerItemAsync([10, 100, 1000, 10_000], ids => ListAsync(store, ids))),
-        ($"Growth of the feed behind one hidden row, {store.Name}", () => PerItemAsync([2500, 10_000, 40_000], entries => FeedAsync(store, entries))),
     ];
 
     private static int[] Sizes(Store store) => [.. new[] { 1000, 10_000, 100_000 }.Where(size => size < store.Rows)];
@@ -57,21 +56,6 @@ internal static class Growth
             await using FleetDb db = store.Open(Setup.Behalf);
             await db.Deliveries.OrderBy(d => d.Id).Take(20).ToListAsync();
         });
-    }
-
-    private static async Task<(double, long)> FeedAsync(Store store, int entries)
-    {
-        using IDisposable scope = Current.As(Member.Dispatcher);
-        await using FleetDb db = store.Open(Setup.BehalfWithHistory);
-        await using IDbContextTransaction rolledBack = await db.Database.BeginTransactionAsync();
-        string fill = $"""
-            DELETE FROM "BehalfHistory";
-            {Store.Numbers(entries)} INSERT INTO "BehalfHistory" ("Version", "At", "RowType", "RowKey", "Access", "Trail", "Changes")
-                SELECT 1, '2026-01-01 00:00:00Z', 'Delivery', '["{store.Rows}"]', 'update', '[]', '[]' FROM numbers;
-            ANALYZE "BehalfHistory";
-            """;
-        await db.Database.ExecuteSqlRawAsync(fill);
-        return await MeasureAsync(1, () => db.HistoryFeedAsync());
     }
 
     private static async Task<(double, long)> MeasureAsync(int times, Func<Task> work)

@@ -99,11 +99,7 @@ internal static partial class Shapes
 
         var clock = Stopwatch.StartNew();
         int entries = (await db.HistoryOfAsync(new Delivery { Id = 1002 })).Count;
-        double ofRow = clock.Elapsed.TotalMilliseconds;
-        await db.HistoryFeedAsync();
-        clock.Restart();
-        await db.HistoryFeedAsync();
-        return $"{entries} entries among {store.Rows:N0} in {ofRow:0.0} ms, by {plan}; a page of the feed, for a firm with 1% of the entries, in {clock.Elapsed.TotalMilliseconds:0} ms";
+        return $"{entries} entries among {store.Rows:N0} in {clock.Elapsed.TotalMilliseconds:0.0} ms, by {plan}";
     }
 
     private static DbCommand Copy(FleetDb db, DbCommand command)

@@ -1,3 +1,4 @@
+using Behalf.EntityFrameworkCore.Bulk;
 using Microsoft.EntityFrameworkCore;
 
 namespace Behalf;
@@ -9,17 +10,37 @@ namespace Behalf;
 public static class BehalfBulkExtensions
 {
     /// <summary>Changes each of the query's rows that the actor may update, and returns how many those were.</summary>
+    /// <remarks>
+    /// A row that only an <c>AllowUpdateOf</c> opens is left out if the change goes beyond its fields.
+    /// </remarks>
     /// <exception cref="AccessDeniedException">A change is refused. Nothing is written.</exception>
     public static Task<int> UpdateEachAsync<TRow>(
         this DbContext db, IQueryable<TRow> rows, Action<TRow> change, CancellationToken cancellationToken = default)
-        where TRow : class =>
-        SaveEachAsync(db, rows.AllowedTo(Access.Update), found => found.ForEach(change), cancellationToken);
+        where TRow : class
+    {
+        var partial = new PartlyUpdatableRows(new(db, Async: true, cancellationToken));
+        async Task<int> ChangeAsync(List<TRow> found)
+        {
+            found.ForEach(change);
+            return found.Count - await partial.TakeBackUngrantedAsync(found).ConfigureAwait(false);
+        }
+
+        return SaveEachAsync(db, partial.WithUpdatable(rows), ChangeAsync, cancellationToken);
+    }
 
     /// <summary>Deletes each of the query's rows that the actor may delete, and returns how many those were.</summary>
     public static Task<int> DeleteEachAsync<TRow>(
         this DbContext db, IQueryable<TRow> rows, CancellationToken cancellationToken = default)
-        where TRow : class =>
-        SaveEachAsync(db, rows.AllowedTo(Access.Delete), db.RemoveRange, cancellationToken);
+        where TRow : class
+    {
+        Task<int> RemoveAsync(List<TRow> found)
+        {
+            db.RemoveRange(found);
+            return Task.FromResult(found.Count);
+        }
+
+        return SaveEachAsync(db, rows.AllowedTo(Access.Delete), RemoveAsync, cancellationToken);
+    }
 
     // The caller cannot detect the changes of a bulk write, since it is saved before it returns.
     private static void DetectChanges(DbContext db)
@@ -31,7 +52,7 @@ public static class BehalfBulkExtensions
     }
 
     private static async Task<int> SaveEachAsync<TRow>(
-        DbContext db, IQueryable<TRow> query, Action<List<TRow>> change, CancellationToken cancellationToken)
+        DbContext db, IQueryable<TRow> query, Func<List<TRow>, Task<int>> change, CancellationToken cancellationToken)
         where TRow : class
     {
         DetectChanges(db);
@@ -53,10 +74,10 @@ public static class BehalfBulkExtensions
                     "The query's rows are not tracked by this context. Build the query on this context.");
             }
 
-            change(rows);
+            int changed = await change(rows).ConfigureAwait(false);
             DetectChanges(db);
             await db.SaveChangesAsync(cancellationToken).ConfigureAwait(false);
-            return rows.Count;
+            return changed;
         }
         finally
         {

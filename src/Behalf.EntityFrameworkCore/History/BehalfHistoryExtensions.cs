@@ -1,8 +1,5 @@
 using Behalf.EntityFrameworkCore.History;
-using Behalf.EntityFrameworkCore.Model;
 using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.ChangeTracking;
-using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.EntityFrameworkCore.Metadata.Builders;
 
 namespace Behalf;
@@ -26,17 +23,8 @@ public static class BehalfHistoryExtensions
         int pageSize = 100,
         CancellationToken cancellationToken = default)
     {
-        EntityEntry entry = db.Entry(row);
-        if (!ModelRules.Of(db).KeepsHistoryBelow(entry.Metadata)
-            || entry.Metadata.FindPrimaryKey() is not IKey primaryKey)
-        {
-            throw new InvalidOperationException(
-                $"{entry.Metadata.ShortName()} keeps no history. Add KeepHistory() to its policy.");
-        }
-
-        var key = RowKey.Of(primaryKey, part => entry.Property(part).CurrentValue);
-        return await new HistoryReader(new(db, Async: true, cancellationToken))
-            .OfRowAsync(key, before, pageSize)
+        _ = HistoryTable.KeyOf(db, row);
+        return await db.SearchHistoryAsync(new() { Row = row }, before, pageSize, cancellationToken)
             .ConfigureAwait(false);
     }
 
@@ -53,8 +41,11 @@ public static class BehalfHistoryExtensions
         ActorKey actor,
         long before = long.MaxValue,
         int pageSize = 100,
-        CancellationToken cancellationToken = default) =>
-        new HistoryReader(new(db, Async: true, cancellationToken)).ByActorAsync(actor, before, pageSize);
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(actor);
+        return db.SearchHistoryAsync(new() { Actor = actor }, before, pageSize, cancellationToken);
+    }
 
     /// <summary>The changes to rows of every type.</summary>
     /// <param name="db">The context.</param>
@@ -66,7 +57,38 @@ public static class BehalfHistoryExtensions
         long before = long.MaxValue,
         int pageSize = 100,
         CancellationToken cancellationToken = default) =>
-        new HistoryReader(new(db, Async: true, cancellationToken)).FeedAsync(before, pageSize);
+        db.SearchHistoryAsync(new(), before, pageSize, cancellationToken);
+
+    /// <summary>The changes that meet a filter, for an audit screen.</summary>
+    /// <param name="db">The context.</param>
+    /// <param name="filter">What to look for.</param>
+    /// <param name="before">Only entries whose <see cref="HistoryEntry.Id"/> is below this.</param>
+    /// <param name="pageSize">The most entries to return.</param>
+    /// <param name="cancellationToken">Cancels the queries.</param>
+    public static async Task<IReadOnlyList<HistoryEntry>> SearchHistoryAsync(
+        this DbContext db,
+        HistoryFilter filter,
+        long before = long.MaxValue,
+        int pageSize = 100,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(filter);
+        return await new HistoryReader(new(db, Async: true, cancellationToken), filter)
+            .PageAsync(before, pageSize)
+            .ConfigureAwait(false);
+    }
+
+    /// <summary>
+    /// Adds two indexes to the history table, by access and by time. They speed up searches, and the feed of a reader
+    /// who sees little of a large table.
+    /// </summary>
+    public static ModelBuilder UseHistorySearchIndexes(this ModelBuilder model)
+    {
+        EntityTypeBuilder<HistoryRecord> history = model.Entity<HistoryRecord>();
+        history.HasIndex(record => new { record.Access, record.Id });
+        history.HasIndex(record => record.At);
+        return model;
+    }
 
     /// <summary>
     /// Maps history to another table. Two contexts on one database need a table each, or one of them must exclude it

@@ -9,17 +9,27 @@ namespace Behalf.EntityFrameworkCore.History;
 /// Decides which entries and fields an actor may see. An entry is judged by its row as stored now or, if that row has
 /// since been deleted, by what the deletion kept of it. Each row is judged once.
 /// </summary>
-internal sealed class EntryJudge(StoredRows rows, RowLives lives, ModelRules rules, IActor? actor)
+internal sealed class EntryJudge(HistoryTable table, IActor? actor)
 {
     private readonly Dictionary<string, IEntityType> _roots =
-        rules.HistoryNameOf.ToDictionary(root => root.Value, root => root.Key);
+        table.Rules.HistoryNameOf.ToDictionary(root => root.Value, root => root.Key);
+
+    private readonly RowLives _lives = new(table);
     private readonly Dictionary<RowName, RuleOutcomes?> _stored = [];
     private readonly Dictionary<RowName, RowName> _respelt = [];
     private readonly Dictionary<(MappedRule Rule, string Question), bool?> _asked = [];
     private readonly Dictionary<long, RuleOutcomes?> _deleted = [];
 
-    /// <summary>What the actor may see of some entries, in the same order.</summary>
-    public async Task<List<HistoryEntry>> VisibleAsync(IEnumerable<HistoryRecord> records)
+    private ModelRules Rules => table.Rules;
+
+    public static bool ShowsHistory(RuleOutcomes? row) => row is not null && row.Allow(row.Type.History.Needs);
+
+    /// <summary>A field that was renamed or dropped may have had a ReadableIf, which no longer names it.</summary>
+    public static bool Shows(RuleOutcomes row, string field) =>
+        row.Type.HasField(field) && row.AllowField(RuleKind.ReadableIf, field) == true;
+
+    /// <summary>The entries that the actor may see, in the same order, each with the outcomes on its row.</summary>
+    public async Task<List<(HistoryRecord Record, RuleOutcomes Row)>> VisibleAsync(IEnumerable<HistoryRecord> records)
     {
         HistoryRecord[] known = [.. records.Where(record => _roots.ContainsKey(record.RowType))];
         if (known.Length == 0)
@@ -27,46 +37,50 @@ internal sealed class EntryJudge(StoredRows rows, RowLives lives, ModelRules rul
             return [];
         }
 
-        await lives.LoadAsync(known.Select(NameOf), known.Min(record => record.Id)).ConfigureAwait(false);
+        IEnumerable<RowName> notEnded = known.Where(record => record.Remains is null).Select(NameOf);
+        await _lives.LoadAsync(notEnded, known.Min(record => record.Id)).ConfigureAwait(false);
         await JudgeStoredAsync(known.Where(record => EndOfLife(record) is null).Select(NameOf)).ConfigureAwait(false);
-        List<HistoryEntry> visible = [];
+        await JudgeDeletedAsync(known.Select(EndOfLife).OfType<Turn>()).ConfigureAwait(false);
+        List<(HistoryRecord, RuleOutcomes)> visible = [];
         foreach (HistoryRecord record in known)
         {
-            RuleOutcomes? row = EndOfLife(record) is { } end
-                ? await JudgeDeletedAsync(end).ConfigureAwait(false)
-                : _stored[NameOf(record)];
-            if (row is not null && row.Allow(Access.Read))
+            RuleOutcomes? row = EndOfLife(record) is { } end ? _deleted[end.Id] : _stored[NameOf(record)];
+            if (row is not null && ShowsHistory(row))
             {
-                visible.Add(new(record, field => Shows(row, field)));
+                visible.Add((record, row));
             }
         }
 
         return visible;
     }
 
-    /// <summary>Whether the actor can read the row that has this key, or could read the last one that had it.</summary>
-    public async Task<bool> MayReadAsync(RowName name)
+    /// <summary>The deletions of rows that the actor could read.</summary>
+    public async Task<IEnumerable<Turn>> ReadableAsync(List<Turn> deletions)
     {
-        await lives.LoadAsync([name], fromId: long.MinValue).ConfigureAwait(false);
+        Turn[] known = [.. deletions.Where(deletion => _roots.ContainsKey(deletion.RowType))];
+        await JudgeDeletedAsync(known).ConfigureAwait(false);
+        return known.Where(deletion => ShowsHistory(_deleted[deletion.Id]));
+    }
+
+    /// <summary>Whether the actor may see the history of the row that has this key, or of the last that had it.</summary>
+    public async Task<bool> MayReadLatestAsync(RowName name)
+    {
+        await _lives.LoadAsync([name], fromId: long.MinValue).ConfigureAwait(false);
         await JudgeStoredAsync([name]).ConfigureAwait(false);
-        RuleOutcomes? row = _stored[name] is null && lives.Before(name, long.MaxValue) is { } last
-            ? await JudgeDeletedAsync(last).ConfigureAwait(false)
+        RuleOutcomes? row = _stored[name] is null && _lives.Before(name, long.MaxValue) is { } last
+            ? await OutcomesOfAsync(last).ConfigureAwait(false)
             : _stored[name];
-        return row?.Allow(Access.Read) == true;
+        return ShowsHistory(row);
     }
 
     private static RowName NameOf(HistoryRecord record) => new(record.RowType, record.RowKey);
 
-    /// <summary>A field that was renamed or dropped may have had a ReadableIf, which no longer names it.</summary>
-    private static bool Shows(RuleOutcomes row, string field) =>
-        row.Type.HasField(field) && row.AllowField(RuleKind.ReadableIf, field) == true;
-
     /// <summary>
-    /// The deletion of an entry's row, or the creation of another with its key. Null while the row lives.
+    /// The deletion of an entry's row, or the creation of another with its key. Null while the row _lives.
     /// </summary>
     private Turn? EndOfLife(HistoryRecord record) => record.Remains is not null
         ? new(record.Id, record.At, record.RowType, record.RowKey, record.Remains)
-        : lives.After(NameOf(record), record.Id);
+        : _lives.After(NameOf(record), record.Id);
 
     private async Task JudgeStoredAsync(IEnumerable<RowName> names)
     {
@@ -78,16 +92,16 @@ internal sealed class EntryJudge(StoredRows rows, RowLives lives, ModelRules rul
             List<(RowName Name, RowKey Key)> open = [];
             foreach (RowName name in ofType)
             {
-                if (RowKey.Parse(root.FindPrimaryKey()!, name.Key, rules.Dialect) is { } key)
+                if (RowKey.Parse(root.FindPrimaryKey()!, name.Key, Rules.Dialect) is { } key)
                 {
                     open.Add((name, key));
                 }
             }
 
-            foreach (ProtectedType type in rules.Below(root))
+            foreach (ProtectedType type in Rules.Below(root))
             {
                 Dictionary<RowKey, JudgedRow> found =
-                    await rows.JudgeAsync(type, open.Select(row => row.Key)).ConfigureAwait(false);
+                    await table.Rows.JudgeAsync(type, open.Select(row => row.Key)).ConfigureAwait(false);
                 foreach ((RowName name, RowKey key) in open.Where(row => found.ContainsKey(row.Key)))
                 {
                     // A row that only a collation finds may be a later one, whose creation is recorded under its own
@@ -103,47 +117,62 @@ internal sealed class EntryJudge(StoredRows rows, RowLives lives, ModelRules rul
         }
     }
 
-    private async Task<RuleOutcomes?> JudgeDeletedAsync(Turn end)
+    /// <summary>The parents of all the rows are asked about at once.</summary>
+    private async Task JudgeDeletedAsync(IEnumerable<Turn> ends)
     {
-        if (end.Remains is null)
+        (Turn End, DeletedRow? Row)[] open =
+            [.. ends.DistinctBy(end => end.Id)
+                .Where(end => !_deleted.ContainsKey(end.Id))
+                .Select(end => (end, Read(end)))];
+        RowName[] parents = [.. open.Select(end => end.Row).OfType<DeletedRow>().SelectMany(row => row.Parents.Values)];
+        await _lives.LoadAsync(parents, fromId: long.MinValue).ConfigureAwait(false);
+        await JudgeStoredAsync(parents).ConfigureAwait(false);
+        foreach ((Turn end, DeletedRow? row) in open)
         {
-            return null;
+            _deleted[end.Id] = row is null ? null : await JudgeRemainsAsync(row).ConfigureAwait(false);
         }
-
-        if (!_deleted.TryGetValue(end.Id, out RuleOutcomes? row))
-        {
-            _deleted[end.Id] = row = await JudgeRemainsAsync(end, Remains.Read(end.Remains)).ConfigureAwait(false);
-        }
-
-        return row;
     }
 
-    /// <summary>A rule that reads anything but the kept columns has no outcome, and so allows nothing.</summary>
-    private async Task<RuleOutcomes?> JudgeRemainsAsync(Turn deletion, Remains remains)
+    private async Task<RuleOutcomes?> OutcomesOfAsync(Turn end)
     {
-        ProtectedType[] named = [.. rules.Below(_roots[deletion.RowType])
-            .Where(type => HistoryNames.OfExactType(type.Entity) == remains.Type)];
-        if (named is not [var type])
+        await JudgeDeletedAsync([end]).ConfigureAwait(false);
+        return _deleted[end.Id];
+    }
+
+    /// <summary>Null for a turn that is no deletion, and for a type that the model no longer has.</summary>
+    private DeletedRow? Read(Turn end)
+    {
+        Remains? remains = end.Remains is null ? null : Remains.Read(end.Remains);
+        if (remains?.TypeBelow(_roots[end.RowType], Rules) is not { } type)
         {
             return null;
         }
 
-        var values = RowValues.Empty(type);
-        var kept = new ColumnSet(type);
-        foreach (Column column in type.Columns)
+        (RowValues values, ColumnSet kept) = remains.As(type, Rules);
+        Dictionary<MappedRule, RowName> parents = [];
+        foreach (MappedRule rule in type.Rules.Where(rule => rule.Kind == RuleKind.Follow))
         {
-            if (remains.Values.TryGetValue(column.Path, out string? text)
-                && ValueText.TryParse(column.Property, text, rules.Dialect, out object? value))
+            // Only the parent's own history can tell the parent that the row had from a later row with the same key.
+            if (rule.Parent is { IsOnDependent: true, ForeignKey: var key } && key.PrincipalKey.IsPrimaryKey()
+                && Rules.HistoryNameOf.TryGetValue(key.PrincipalEntityType.GetRootType(), out string? parentType)
+                && RowKey.NamedBy(key, part => values[type.ColumnOf(part)]) is { IsComplete: true } parentKey)
             {
-                values[column] = value;
-                kept.Add(column);
+                parents[rule] = new(parentType, parentKey.ToText());
             }
         }
 
+        return new(end, type, values, kept, parents);
+    }
+
+    /// <summary>A rule that reads anything but the kept columns has no outcome, and so allows nothing.</summary>
+    private async Task<RuleOutcomes> JudgeRemainsAsync(DeletedRow row)
+    {
+        (Turn deletion, ProtectedType type, RowValues values, ColumnSet kept, _) = row;
         HashSet<MappedRule> followed = [];
-        foreach (MappedRule rule in type.Followed.Where(rule => rule.Governs(Access.Read)))
+        foreach ((MappedRule rule, RowName name) in row.Parents)
         {
-            if (await IsParentReadableAsync(rule.Parent!, new(type, values), deletion).ConfigureAwait(false))
+            RuleOutcomes? parent = await JudgeParentAsync(name, deletion).ConfigureAwait(false);
+            if (parent is { Type.KeepsHistory: true } && parent.Allow(rule.Declared.ParentAccess!))
             {
                 followed.Add(rule);
             }
@@ -165,7 +194,8 @@ internal sealed class EntryJudge(StoredRows rows, RowLives lives, ModelRules rul
             rule.Routes.All.Length == 0 && rule.Columns.All(kept.Contains) && row.CanAsk(rule);
 
         IEnumerable<MappedRule> aboutReading =
-            type.Rules.Where(rule => (rule.Governs(Access.Read) || rule.Kind == RuleKind.ReadableIf) && CanAsk(rule));
+            type.Rules.Where(rule =>
+                (type.History.Needs.Parts.Any(rule.Governs) || rule.Kind == RuleKind.ReadableIf) && CanAsk(rule));
         foreach (MappedRule rule in aboutReading)
         {
             if (known.Of(rule) is not null || type.Rules.Judge(Access.Read, known.Of).Allowed == false)
@@ -176,7 +206,8 @@ internal sealed class EntryJudge(StoredRows rows, RowLives lives, ModelRules rul
             (MappedRule, string) question = (rule, row.QuestionOf(rule));
             if (!_asked.TryGetValue(question, out bool? holds))
             {
-                _asked[question] = holds = (await row.AskAsync(rows.Source, [rule]).ConfigureAwait(false)).Of(rule);
+                _asked[question] =
+                    holds = (await row.AskAsync(table.Rows.Source, [rule]).ConfigureAwait(false)).Of(rule);
             }
 
             RuleOutcomes earlier = known;
@@ -186,40 +217,26 @@ internal sealed class EntryJudge(StoredRows rows, RowLives lives, ModelRules rul
         return known;
     }
 
-    /// <summary>
-    /// Only the parent's own history can tell the parent that the row had from a later row with the same key.
-    /// </summary>
-    private async Task<bool> IsParentReadableAsync(FollowedParent parent, StoredRow remains, Turn deletion)
-    {
-        IForeignKey key = parent.ForeignKey;
-        if (!parent.IsOnDependent || !key.PrincipalKey.IsPrimaryKey()
-            || !rules.HistoryNameOf.TryGetValue(parent.Entity.GetRootType(), out string? parentType)
-            || RowKey.NamedBy(key, remains.ValueOf) is not { IsComplete: true } parentKey)
-        {
-            return false;
-        }
-
-        RuleOutcomes? row = await JudgeParentAsync(new(parentType, parentKey.ToText()), deletion).ConfigureAwait(false);
-        return row is { Type.KeepsHistory: true } && row.Allow(Access.Read);
-    }
-
     private async Task<RuleOutcomes?> JudgeParentAsync(RowName parent, Turn deletion)
     {
-        await lives.LoadAsync([parent], fromId: long.MinValue).ConfigureAwait(false);
+        await _lives.LoadAsync([parent], fromId: long.MinValue).ConfigureAwait(false);
 
         // Within one save, the parent's deletion may be recorded before the child's.
-        if (lives.Before(parent, deletion.Id) is { Remains: not null } earlier)
+        if (_lives.Before(parent, deletion.Id) is { Remains: not null } earlier)
         {
-            return earlier.At == deletion.At ? await JudgeDeletedAsync(earlier).ConfigureAwait(false) : null;
+            return earlier.At == deletion.At ? await OutcomesOfAsync(earlier).ConfigureAwait(false) : null;
         }
 
-        if (lives.After(parent, deletion.Id) is { } later)
+        if (_lives.After(parent, deletion.Id) is { } later)
         {
-            return await JudgeDeletedAsync(later).ConfigureAwait(false);
+            return await OutcomesOfAsync(later).ConfigureAwait(false);
         }
 
         await JudgeStoredAsync([parent]).ConfigureAwait(false);
         RowName asStored = _respelt.GetValueOrDefault(parent, parent);
         return asStored == parent ? _stored[parent] : await JudgeParentAsync(asStored, deletion).ConfigureAwait(false);
     }
+
+    private sealed record DeletedRow(
+        Turn Deletion, ProtectedType Type, RowValues Values, ColumnSet Kept, Dictionary<MappedRule, RowName> Parents);
 }

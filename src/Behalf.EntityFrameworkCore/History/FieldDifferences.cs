@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Behalf.EntityFrameworkCore.Model;
 using Behalf.EntityFrameworkCore.Storage;
 
@@ -6,7 +7,15 @@ namespace Behalf.EntityFrameworkCore.History;
 /// <summary>What differs between two states of a row, as history records it.</summary>
 internal static class FieldDifferences
 {
-    private const string Mask = "***";
+    /// <summary>What stands for a value that was masked or erased.</summary>
+    public const string Mask = "***";
+
+    /// <summary>An entry's changes, under the names that its fields have now.</summary>
+    public static IEnumerable<FieldChange> In(HistoryRecord record, FormerNames names) =>
+        JsonSerializer.Deserialize<FieldChange[]>(record.Changes)!
+            .Select(change => change with { Field = names.CurrentField(record.RowType, change.Field) });
+
+    public static FieldChange Masked(string field) => new(field, Mask, Mask);
 
     /// <param name="before">The row as it was, or null for a new one.</param>
     /// <param name="after">The row as it is, or null for a deleted one.</param>
@@ -58,8 +67,6 @@ internal static class FieldDifferences
             .Select(field =>
                 Of(field.Path, before?.TextOf(field), after?.TextOf(field), type.History.RecordingOf(field.Path)))
             .OfType<FieldChange>();
-
-    private static FieldChange Masked(string field) => new(field, Mask, Mask);
 
     /// <summary>
     /// Where a row changes its type, each field is recorded as the more reserved of the two policies says.

@@ -6,11 +6,10 @@ namespace Behalf;
 /// <summary>One change to one row.</summary>
 public sealed class HistoryEntry
 {
-    internal HistoryEntry(HistoryRecord record, Func<string, bool> isReadable)
+    internal HistoryEntry(HistoryRecord record, IEnumerable<FieldChange> changes)
     {
         Id = record.Id;
-        At = new DateTimeOffset(
-            record.At.Kind == DateTimeKind.Local ? record.At.ToUniversalTime() : record.At, TimeSpan.Zero);
+        At = TimeOf(record);
         Access = Access.Named(record.Access);
         (Trail, string? impersonator, Origin) = StoredTrail.Of(record);
         Actor = record.ActorUser is null
@@ -18,10 +17,7 @@ public sealed class HistoryEntry
             : new(record.ActorUser, record.ActorProfile, record.ActorTenant) { Impersonator = impersonator };
         (RowType, SystemReason, TraceId) = (record.RowType, record.SystemReason, record.TraceId);
         RowKey = JsonSerializer.Deserialize<string[]>(record.RowKey)!;
-        Changes =
-        [
-            .. JsonSerializer.Deserialize<FieldChange[]>(record.Changes)!.Where(change => isReadable(change.Field)),
-        ];
+        Changes = [.. changes];
     }
 
     /// <summary>Rises with each entry. Pass it as <c>before</c> to get the next page.</summary>
@@ -36,7 +32,10 @@ public sealed class HistoryEntry
     /// <summary>The values of the row's primary key, as text.</summary>
     public IReadOnlyList<string> RowKey { get; }
 
-    /// <summary>Create, update or delete. A soft delete is a delete, whose changes are those of its update.</summary>
+    /// <summary>
+    /// Create, update, delete, or the named access <c>erase</c>. A soft delete is a delete, whose changes are those of
+    /// its update.
+    /// </summary>
     public Access Access { get; }
 
     /// <summary>Who made the change, or <see langword="null"/> for system and anonymous visitors.</summary>
@@ -56,6 +55,9 @@ public sealed class HistoryEntry
 
     /// <summary>The fields that changed and that the reader may see.</summary>
     public IReadOnlyList<FieldChange> Changes { get; }
+
+    internal static DateTimeOffset TimeOf(HistoryRecord record) =>
+        new(record.At.Kind == DateTimeKind.Local ? record.At.ToUniversalTime() : record.At, TimeSpan.Zero);
 }
 
 /// <summary>One field's values, as culture-invariant text.</summary>

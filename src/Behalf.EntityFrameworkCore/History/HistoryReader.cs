@@ -1,7 +1,5 @@
 using Behalf.EntityFrameworkCore.Model;
-using Behalf.EntityFrameworkCore.Queries;
 using Behalf.EntityFrameworkCore.Storage;
-using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf.EntityFrameworkCore.History;
@@ -9,87 +7,85 @@ namespace Behalf.EntityFrameworkCore.History;
 /// <summary>Reads history newest first, and keeps the entries and fields that the current actor may see.</summary>
 internal sealed class HistoryReader
 {
-    private readonly DbCall _call;
-    private readonly ModelRules _rules;
-    private readonly StoredRows _rows;
-    private readonly IQueryable<HistoryRecord> _all;
+    private readonly HistoryTable _table;
+    private readonly HistoryFilter _filter;
+    private readonly EntrySearch _search;
 
-    public HistoryReader(DbCall call)
+    // System sees everything.
+    private readonly EntryJudge? _judge;
+
+    public HistoryReader(DbCall call, HistoryFilter filter)
     {
-        _call = call;
-        _rules = ModelRules.Of(call.Db);
-        if (call.Db.Model.FindEntityType(typeof(HistoryRecord)) is null)
-        {
-            throw new InvalidOperationException(
-                $"No type of {call.Db.GetType().Name} keeps history. Add KeepHistory() to a policy.");
-        }
-
-        _rows = new(new(call, _rules, forSave: false));
-        _all = call.Db.Set<HistoryRecord>().AsNoTracking().IgnoreQueryFilters().WithoutScope();
+        _table = new(call);
+        _filter = filter;
+        _search = new(_table, filter);
+        ActorSnapshot actor = Current.Require(typeof(HistoryEntry));
+        _judge = actor.IsSystem ? null : new(_table, actor.Actor);
     }
 
-    private EntryJudge Judge => field ??= new(_rows, new(_call, _all), _rules, Current.Capture().Actor);
-
-    public async Task<IReadOnlyList<HistoryEntry>> OfRowAsync(RowKey key, long before, int pageSize)
+    public async Task<IReadOnlyList<HistoryEntry>> PageAsync(long before, int pageSize)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(pageSize);
-        Current.Require(typeof(HistoryEntry));
-        string type = _rules.HistoryNameOf[key.Key.DeclaringEntityType];
-        string[] spellings = await SpellingsAsync(key).ConfigureAwait(false);
-        string only = spellings[0];
-        IQueryable<HistoryRecord> ofType = _all.Where(record => record.RowType == type);
-        IQueryable<HistoryRecord> records = spellings.Length == 1
-            ? ofType.Where(record => record.RowKey == only)
-            : ofType.Where(record => EF.MultipleParameters(spellings).Contains(record.RowKey));
-        bool IsOwn(HistoryRecord record) => record.RowType == type && spellings.Contains(record.RowKey);
-
-        HashSet<long> ofParts = await EntriesOfPartsAsync(key.Key.DeclaringEntityType, spellings).ConfigureAwait(false);
-        if (ofParts.Count == 0)
+        if (_search.IsHopeless)
         {
-            return await PageAsync(records, IsOwn, before, pageSize).ConfigureAwait(false);
+            return [];
         }
 
-        List<long> own = await _call.ToListAsync(records.Select(record => record.Id)).ConfigureAwait(false);
-        IAsyncEnumerable<List<HistoryRecord>> batches = _all
-            .WithIdsAsync(_call, ofParts.Union(own).Where(id => id < before))
-            .Select(batch => batch.FindAll(record => ofParts.Contains(record.Id) || IsOwn(record)));
-        return await PageAsync(batches, pageSize).ConfigureAwait(false);
+        List<HistoryEntry> page = [];
+        await foreach (List<HistoryRecord> batch in BatchesAsync(before, pageSize).ConfigureAwait(false))
+        {
+            page.AddRange((await VisibleAsync(batch).ConfigureAwait(false)).Where(_search.Matches));
+            if (page.Count >= pageSize)
+            {
+                break;
+            }
+        }
+
+        return [.. page.Take(pageSize)];
     }
 
-    public Task<IReadOnlyList<HistoryEntry>> ByActorAsync(ActorKey actor, long before, int pageSize)
+    private IAsyncEnumerable<List<HistoryRecord>> BatchesAsync(long before, int pageSize)
     {
-        (string user, string? profile, string? tenant) = actor;
-        IQueryable<HistoryRecord> records = _all.Where(record => record.ActorUser == user);
-        if (profile is not null)
+        if (_filter.Row is { } row)
         {
-            records = records.Where(record => record.ActorProfile == profile);
+            return OfRowAsync(HistoryTable.KeyOf(_table.Call.Db, row), before, pageSize);
         }
 
-        if (tenant is not null)
-        {
-            records = records.Where(record => record.ActorTenant == tenant);
-        }
-
-        bool IsTheirs(HistoryRecord record) =>
-            record.ActorUser == user
-            && (profile is null || record.ActorProfile == profile)
-            && (tenant is null || record.ActorTenant == tenant)
-            && (actor.Impersonator is null || StoredTrail.Of(record).Impersonator == actor.Impersonator);
-        return PageAsync(records, IsTheirs, before, pageSize);
+        return _judge is null
+            ? Batch.AllAsync(
+                _table, _search.Candidates().Where(record => record.Access != PartMark.Kind), before, pageSize)
+            : new Feed(_table, _search, _judge).BatchesAsync(before, pageSize);
     }
 
-    public Task<IReadOnlyList<HistoryEntry>> FeedAsync(long before, int pageSize) => Current.State == ActorState.System
-        ? PageAsync(_all.Where(record => record.Access != PartMark.Kind), _ => true, before, pageSize)
-        : PageAsync(new Feed(_call, _rules, _all).BatchesAsync(before, pageSize), pageSize);
+    private async IAsyncEnumerable<List<HistoryRecord>> OfRowAsync(RowKey key, long before, int pageSize)
+    {
+        IEntityType root = key.Key.DeclaringEntityType;
+        string type = _table.Rules.HistoryNameOf[root];
+        string[] spellings = await _table.SpellingsAsync(key).ConfigureAwait(false);
+        IQueryable<HistoryRecord> own = _table.WithKeys(_table.OfType(_search.Candidates(), type), spellings).Single();
+        HashSet<long> ofParts = await EntriesOfPartsAsync(root, spellings).ConfigureAwait(false);
+        IAsyncEnumerable<List<HistoryRecord>> batches = Batch.AllAsync(_table, own, before, pageSize);
+        if (ofParts.Count > 0)
+        {
+            List<long> ids = await _table.Call.ToListAsync(own.Select(record => record.Id)).ConfigureAwait(false);
+            batches = _table.WithIdsAsync(_search.Candidates(), ofParts.Union(ids).Where(id => id < before));
+        }
+
+        await foreach (List<HistoryRecord> batch in batches.ConfigureAwait(false))
+        {
+            yield return batch.FindAll(record =>
+                ofParts.Contains(record.Id) || (record.RowType == type && spellings.Contains(record.RowKey)));
+        }
+    }
 
     /// <summary>A hidden row has no history, even where its parts are readable.</summary>
     private async Task<HashSet<long>> EntriesOfPartsAsync(IEntityType root, string[] spellings)
     {
-        var parts = new PartEntries(_rows.Source, _all);
+        var parts = new PartEntries(_table);
         foreach (string key in parts.MayExistFor(root) ? spellings : [])
         {
-            if (Current.State == ActorState.System
-                || await Judge.MayReadAsync(new(_rules.HistoryNameOf[root], key)).ConfigureAwait(false))
+            var name = new RowName(_table.Rules.HistoryNameOf[root], key);
+            if (_judge is null || await _judge.MayReadLatestAsync(name).ConfigureAwait(false))
             {
                 return await parts.IdsAsync(root, spellings).ConfigureAwait(false);
             }
@@ -98,48 +94,17 @@ internal sealed class HistoryReader
         return [];
     }
 
-    /// <summary>
-    /// The texts under which a row's entries may be: its key as given, as stored now, and as a column would cut it.
-    /// </summary>
-    private async Task<string[]> SpellingsAsync(RowKey key)
+    private async Task<IEnumerable<HistoryEntry>> VisibleAsync(List<HistoryRecord> records)
     {
-        if (RowKey.IsExact(key.Key))
+        if (_judge is null)
         {
-            return [key.ToText()];
+            return records.Select(record => new HistoryEntry(record, FieldDifferences.In(record, _table.Names)));
         }
 
-        IEntityType root = key.Key.DeclaringEntityType;
-        RowKey shortened = _rules.Below(root).First().Shortened(key);
-        Dictionary<RowKey, RowKey> stored = await _rows.KeysAsStoredAsync(root, [key]).ConfigureAwait(false);
-        return [.. stored.Values.Append(key).Append(shortened).Select(spelling => spelling.ToText()).Distinct()];
-    }
-
-    /// <summary>
-    /// The second test repeats the query's exactly, since the table's collation may ignore letter case.
-    /// </summary>
-    private Task<IReadOnlyList<HistoryEntry>> PageAsync(
-        IQueryable<HistoryRecord> records, Func<HistoryRecord, bool> isWanted, long before, int pageSize) =>
-        PageAsync(
-            Batch.AllAsync(_call, records, before, pageSize).Select(batch => batch.Records.FindAll(isWanted.Invoke)),
-            pageSize);
-
-    private async Task<IReadOnlyList<HistoryEntry>> PageAsync(
-        IAsyncEnumerable<List<HistoryRecord>> batches, int pageSize)
-    {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(pageSize);
-        ActorSnapshot actor = Current.Require(typeof(HistoryEntry));
-        List<HistoryEntry> page = [];
-        await foreach (List<HistoryRecord> batch in batches.ConfigureAwait(false))
-        {
-            page.AddRange(actor.IsSystem
-                ? batch.Select(record => new HistoryEntry(record, _ => true))
-                : await Judge.VisibleAsync(batch).ConfigureAwait(false));
-            if (page.Count >= pageSize)
-            {
-                break;
-            }
-        }
-
-        return [.. page.Take(pageSize)];
+        return
+            from visible in await _judge.VisibleAsync(records).ConfigureAwait(false)
+            let changes = FieldDifferences.In(visible.Record, _table.Names)
+            select new HistoryEntry(
+                visible.Record, changes.Where(change => EntryJudge.Shows(visible.Row, change.Field)));
     }
 }

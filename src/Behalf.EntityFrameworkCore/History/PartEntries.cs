@@ -7,120 +7,172 @@ using Microsoft.EntityFrameworkCore.Metadata;
 namespace Behalf.EntityFrameworkCore.History;
 
 /// <summary>Finds the entries that a row's parts made while they were its parts, and those of their parts.</summary>
-internal sealed class PartEntries(RowSource source, IQueryable<HistoryRecord> all)
+/// <param name="table">The history.</param>
+/// <param name="forErasure">
+/// Whether to take each part's entries from before it joined too, and to search for parts that were deleted before
+/// PartOf was declared, which no index can find.
+/// </param>
+internal sealed class PartEntries(HistoryTable table, bool forErasure = false)
 {
-    private readonly HashSet<RowName> _searched = [];
+    private ModelRules Rules => table.Rules;
 
-    private ModelRules Rules => source.Rules;
-
-    public bool MayExistFor(IEntityType root) => KeysOfPartsOf(root).Any();
+    public bool MayExistFor(IEntityType root) => KeysOfPartsOf(root)
+        .Any(of => of.Part.KeepsHistory || MayExistFor(of.Part.Entity.GetRootType()));
 
     /// <summary>The ids of the entries, whoever may read them.</summary>
     /// <param name="root">The hierarchy of the parents.</param>
     /// <param name="keys">Their keys, as history spells them.</param>
-    public async Task<HashSet<long>> IdsAsync(IEntityType root, IEnumerable<string> keys)
+    public Task<HashSet<long>> IdsAsync(IEntityType root, IEnumerable<string> keys) =>
+        IdsAsync(root, keys.ToDictionary(key => key, _ => new List<Stay> { Stay.Always }));
+
+    /// <param name="root">The hierarchy of the parents.</param>
+    /// <param name="parents">
+    /// Their keys, each with the times for which it belonged to the row that was asked for.
+    /// </param>
+    private async Task<HashSet<long>> IdsAsync(IEntityType root, Dictionary<string, List<Stay>> parents)
     {
-        string type = Rules.HistoryNameOf[root];
-        string[] parents = [.. keys.Where(key => _searched.Add(new(type, key)))];
-        if (parents.Length == 0 || !MayExistFor(root))
+        if (parents.Count == 0 || !MayExistFor(root))
         {
             return [];
         }
 
-        HashSet<RowName> present = await PresentPartsAsync(root, parents).ConfigureAwait(false);
-        List<Step> marked = await StepsAsync(PartMark.TypeUnder(type), parents).ConfigureAwait(false);
-        ILookup<RowName, Step> marks = marked.ToLookup(mark => PartMark.Read(mark.Mark!).Part);
-        HashSet<long> ids = [];
-        foreach (IGrouping<string, RowName> parts in present.Union(marks.Select(of => of.Key))
-            .GroupBy(part => part.Type))
+        string[] keys = [.. parents.Keys];
+        List<PartStep> moves = await PresentPartsAsync(root, keys).ConfigureAwait(false);
+        moves.AddRange(await MarksAsync(root, keys).ConfigureAwait(false));
+        if (forErasure)
         {
-            string[] partKeys = [.. parts.Select(part => part.Key)];
-            List<Step> entries = await StepsAsync(parts.Key, partKeys).ConfigureAwait(false);
-            foreach (IGrouping<string, Step> ofPart in entries.GroupBy(entry => entry.RowKey))
+            moves.AddRange(await DeletionsAsync(root, [.. keys]).ConfigureAwait(false));
+        }
+
+        HashSet<long> ids = [];
+        foreach (IGrouping<IEntityType, PartStep> ofType in moves.GroupBy(move => move.Root))
+        {
+            ILookup<string, PartStep> byPart = ofType.ToLookup(move => move.Key);
+            List<PartStep> all =
+                await EntriesAsync(ofType.Key, [.. byPart.Select(part => part.Key)]).ConfigureAwait(false);
+            ILookup<string, PartStep> entries = all.ToLookup(entry => entry.Key);
+            Dictionary<string, List<Stay>> parts = [];
+            foreach (IGrouping<string, PartStep> part in byPart)
             {
-                var part = new RowName(parts.Key, ofPart.Key);
-                ids.UnionWith(WhileInside(ofPart.Concat(marks[part]), isInside: present.Contains(part)));
+                // A collation may have found the part by another spelling of its parent's key.
+                List<Stay> stays = parts[part.Key] =
+                [
+                    .. from withParent in part.GroupBy(move => move.Parent!)
+                       from stay in Stay.Of(withParent, [.. entries[part.Key]], sinceCreation: forErasure)
+                       from ofParent in parents.GetValueOrDefault(withParent.Key)
+                           ?? parents.Values.SelectMany(any => any)
+                       select stay.Within(ofParent),
+                ];
+                ids.UnionWith(
+                    entries[part.Key].Select(entry => entry.Id).Where(id => stays.Exists(stay => stay.Has(id))));
             }
 
-            if (Rules.HistoryNameOf.FirstOrDefault(named => named.Value == parts.Key).Key is { } partRoot)
-            {
-                ids.UnionWith(await IdsAsync(partRoot, partKeys).ConfigureAwait(false));
-            }
+            ids.UnionWith(await IdsAsync(ofType.Key, parts).ConfigureAwait(false));
         }
 
         return ids;
     }
 
-    /// <summary>
-    /// Goes back through one part's entries and marks. Before its creation, its key was another row's.
-    /// </summary>
-    private static IEnumerable<long> WhileInside(IEnumerable<Step> steps, bool isInside)
+    private static StepKind KindOf(Row entry) => entry switch
     {
-        // A part that moves between two of the parents has two marks for that, so the parents are counted.
-        int parents = isInside ? 1 : 0;
-        foreach (Step step in steps.OrderByDescending(step => step.Id))
-        {
-            if (step.Mark is { } mark)
-            {
-                parents = Math.Max(0, parents + (PartMark.Read(mark).Joins ? -1 : 1));
-            }
-            else if (parents > 0)
-            {
-                yield return step.Id;
-                parents = step.Access == Access.Create.Name ? 0 : parents;
-            }
-        }
-    }
+        { HasRemains: true } => StepKind.IsDeleted,
+        _ when entry.Access == Access.Create.Name => StepKind.IsCreated,
+        _ => StepKind.Changes,
+    };
 
     private IEnumerable<(ProtectedType Part, IForeignKey Key)> KeysOfPartsOf(IEntityType root) =>
         from part in Rules.Types
-        where part.KeepsHistory
         from key in part.PartKeys
         where key.PrincipalEntityType.GetRootType() == root
         select (part, key);
 
-    private async Task<HashSet<RowName>> PresentPartsAsync(IEntityType root, string[] parents)
+    /// <summary>A part that is still there counts as leaving at the end of time.</summary>
+    private async Task<List<PartStep>> PresentPartsAsync(IEntityType root, string[] parents)
     {
         RowKey[] keys =
             [.. parents.Select(text => RowKey.Parse(root.FindPrimaryKey()!, text, Rules.Dialect)).OfType<RowKey>()];
-        HashSet<RowName> found = [];
-        foreach ((ProtectedType part, IForeignKey key) in KeysOfPartsOf(root))
+        HashSet<PartStep> found = [];
+        foreach ((ProtectedType part, IForeignKey key) in KeysOfPartsOf(root)
+            .Where(of => of.Key.PrincipalKey.IsPrimaryKey()))
         {
             IKey own = part.Entity.FindPrimaryKey()!;
-            string name = Rules.HistoryNameOf[part.Entity.GetRootType()];
             foreach (Func<Expression, Expression> namesParent in KeyMatch.Tests(Rules.Dialect, key.Properties, keys))
             {
-                List<object?[]> rows = await source.ReadAsync(
+                List<object?[]> rows = await table.Rows.Source.ReadAsync(
                     part.Entity,
-                    RuleMarkers.Where(QueryParts.AllRows(source.Call.Db, part.Entity), namesParent),
-                    row => own.Properties.Select(property => MappedPath.Read(row, property)),
+                    RuleMarkers.Where(QueryParts.AllRows(table.Call.Db, part.Entity), namesParent),
+                    row => own.Properties.Concat(key.Properties).Select(property => MappedPath.Read(row, property)),
                     byPrimaryKey: false).ConfigureAwait(false);
-                found.UnionWith(rows.Select(values => new RowName(name, new RowKey(own, values).ToText())));
+                found.UnionWith(rows.Select(values => new PartStep(
+                    long.MaxValue,
+                    own.DeclaringEntityType,
+                    new RowKey(own, values[..own.Properties.Count]).ToText(),
+                    StepKind.Leaves,
+                    new RowKey(key.PrincipalKey, values[own.Properties.Count..]).ToText())));
+            }
+        }
+
+        return [.. found];
+    }
+
+    private async Task<IEnumerable<PartStep>> MarksAsync(IEntityType root, string[] parents) =>
+        from row in await ReadAsync(root, PartMark.TypeSuffix, parents).ConfigureAwait(false)
+        let mark = PartMark.Read(row.Mark!)
+        let partRoot = table.RootNamed(table.Names.CurrentType(mark.Part.Type))
+        where partRoot is not null
+        select new PartStep(row.Id, partRoot, mark.Part.Key, mark.Joins ? StepKind.Joins : StepKind.Leaves, row.RowKey);
+
+    private async Task<List<PartStep>> EntriesAsync(IEntityType root, string[] parts) =>
+    [
+        .. from row in await ReadAsync(root, suffix: "", parts).ConfigureAwait(false)
+           select new PartStep(row.Id, root, row.RowKey, KindOf(row), Parent: null),
+    ];
+
+    private async Task<List<PartStep>> DeletionsAsync(IEntityType root, HashSet<string> parents)
+    {
+        List<PartStep> found = [];
+        foreach ((ProtectedType part, IForeignKey key) in KeysOfPartsOf(root).Where(of => of.Part.KeepsHistory))
+        {
+            IEntityType partRoot = part.Entity.GetRootType();
+            IQueryable<HistoryRecord> deletions = table.OfType(table.All, Rules.HistoryNameOf[partRoot])
+                .Where(record => record.Access == "delete" && record.Remains != null);
+            await foreach (List<HistoryRecord> batch in
+                Batch.AllAsync(table, deletions, long.MaxValue, Batch.LaterSize).ConfigureAwait(false))
+            {
+                found.AddRange(
+                    from record in batch
+                    let values = Remains.Read(record.Remains!).As(part, Rules).Values
+                    let parent = RowKey.NamedBy(key, property => values[part.ColumnOf(property)])
+                    where parent.IsComplete && parents.Contains(parent.ToText())
+                    select new PartStep(record.Id, partRoot, record.RowKey, StepKind.Leaves, parent.ToText()));
             }
         }
 
         return found;
     }
 
-    private async Task<List<Step>> StepsAsync(string type, string[] keys)
+    private async Task<List<Row>> ReadAsync(IEntityType root, string suffix, string[] keys)
     {
-        List<Step> steps = [];
-        foreach (string[] chunk in keys.Chunk(source.Call.Dialect.MaxParameters / 2))
+        List<Row> rows = [];
+        if (!Rules.HistoryNameOf.TryGetValue(root, out string? type))
         {
-            List<Step> read = await source.Call.ToListAsync(all
-                .OfRows(source.Call.Dialect, type, chunk)
-                .Select(record => new Step(
-                    record.Id, record.RowKey, record.Access, record.Access == PartMark.Kind ? record.Changes : null)))
-                .ConfigureAwait(false);
-
-            // The column's collation may find other rows' keys too.
-            HashSet<string> wanted = [.. chunk];
-            steps.AddRange(read.Where(step => wanted.Contains(step.RowKey)));
+            return rows;
         }
 
-        return steps;
+        foreach (IQueryable<HistoryRecord> query in table.WithKeys(table.OfType(table.All, type, suffix), keys))
+        {
+            rows.AddRange(await table.Call.ToListAsync(query.Select(record => new Row(
+                record.Id,
+                record.RowKey,
+                record.Access,
+                record.Remains != null,
+                record.Access == PartMark.Kind ? record.Changes : null)))
+                .ConfigureAwait(false));
+        }
+
+        HashSet<string> wanted = [.. keys];
+        return [.. rows.Where(row => wanted.Contains(row.RowKey)).DistinctBy(row => row.Id)];
     }
 
-    /// <summary>An entry, or a mark with its text.</summary>
-    private sealed record Step(long Id, string RowKey, string Access, string? Mark);
+    private sealed record Row(long Id, string RowKey, string Access, bool HasRemains, string? Mark);
 }

@@ -11,8 +11,8 @@ internal sealed record PartMark(RowName Part, bool Joins)
     /// <summary>What such a row has in the place of an access.</summary>
     public const string Kind = "parts";
 
-    /// <summary>What such a row has in the place of a type.</summary>
-    public static string TypeUnder(string parentType) => $"{parentType}/{Kind}";
+    /// <summary>What such a row has after the name of the parent's type.</summary>
+    public const string TypeSuffix = $"/{Kind}";
 
     public static PartMark Read(string changes)
     {
@@ -27,7 +27,7 @@ internal sealed record PartMark(RowName Part, bool Joins)
         {
             [nameof(HistoryRecord.Version)] = 2,
             [nameof(HistoryRecord.At)] = now.UtcDateTime,
-            [nameof(HistoryRecord.RowType)] = TypeUnder(parent.Type),
+            [nameof(HistoryRecord.RowType)] = parent.Type + TypeSuffix,
             [nameof(HistoryRecord.RowKey)] = parent.Key,
             [nameof(HistoryRecord.Access)] = Kind,
             [nameof(HistoryRecord.Trail)] = "[]",

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Behalf.EntityFrameworkCore.Model;
 using Behalf.EntityFrameworkCore.Storage;
+using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf.EntityFrameworkCore.History;
 
@@ -16,10 +17,37 @@ internal sealed record Remains(string Type, Dictionary<string, string?> Values)
         Dictionary<string, string?> values = row.Type.Columns
             .Where(column => IsKept(row.Type, column))
             .ToDictionary(column => column.Path, column => ValueText.Stored(column.Property, row[column]));
-        return JsonSerializer.Serialize(new Remains(HistoryNames.OfExactType(row.Type.Entity), values));
+        return new Remains(HistoryNames.OfExactType(row.Type.Entity), values).ToText();
     }
 
     public static Remains Read(string text) => JsonSerializer.Deserialize<Remains>(text)!;
+
+    public string ToText() => JsonSerializer.Serialize(this);
+
+    /// <summary>The type that the row had, under its present name, or null if the model no longer has it.</summary>
+    public ProtectedType? TypeBelow(IEntityType root, ModelRules rules) =>
+        rules.Below(root).Where(type => rules.FormerNames.IsNameOf(type.Entity, Type)).ToArray() is [var only]
+            ? only
+            : null;
+
+    /// <summary>The row as far as it was kept, and which of its columns those are.</summary>
+    public (RowValues Values, ColumnSet Kept) As(ProtectedType type, ModelRules rules)
+    {
+        string root = rules.HistoryNameOf[type.Entity.GetRootType()];
+        var values = RowValues.Empty(type);
+        var kept = new ColumnSet(type);
+        foreach ((string path, string? text) in Values)
+        {
+            if (type.FindColumn(rules.FormerNames.CurrentField(root, path)) is { } column
+                && ValueText.TryParse(column.Property, text, rules.Dialect, out object? value))
+            {
+                values[column] = value;
+                kept.Add(column);
+            }
+        }
+
+        return (values, kept);
+    }
 
     private static bool IsKept(ProtectedType type, Column column) => column.Recording == Recording.Shown
         && (column.Type.IsDiscrete

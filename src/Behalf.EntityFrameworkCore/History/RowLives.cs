@@ -1,5 +1,3 @@
-using Behalf.EntityFrameworkCore.Storage;
-
 namespace Behalf.EntityFrameworkCore.History;
 
 /// <summary>A row as history names it.</summary>
@@ -12,7 +10,7 @@ internal sealed record Turn(long Id, DateTime At, string RowType, string RowKey,
 /// When rows were created and deleted. A key can be used again, so each entry belongs to the row of its own time.
 /// No entry is looked at twice, however many pages are read.
 /// </summary>
-internal sealed class RowLives(DbCall call, IQueryable<HistoryRecord> history)
+internal sealed class RowLives(HistoryTable table)
 {
     private static readonly Comparer<Turn> ById = Comparer<Turn>.Create((one, other) => one.Id.CompareTo(other.Id));
 
@@ -26,16 +24,13 @@ internal sealed class RowLives(DbCall call, IQueryable<HistoryRecord> history)
             wanted.GroupBy(row => (row.Type, LifeOf(row).KnownFrom));
         foreach (IGrouping<(string Type, long KnownFrom), RowName> alike in byStart)
         {
-            foreach (RowName[] chunk in alike.Chunk(call.Dialect.MaxParameters / 2))
+            // The column's collation may find other rows' keys too, which the lookup leaves out.
+            List<Turn> turns = await ReadAsync([.. alike], fromId, alike.Key.KnownFrom).ConfigureAwait(false);
+            ILookup<string, Turn> byKey = turns.DistinctBy(turn => turn.Id).ToLookup(turn => turn.RowKey);
+            foreach (RowName row in alike)
             {
-                // The column's collation may find other rows' keys too, which the lookup leaves out.
-                List<Turn> turns = await ReadAsync(chunk, fromId, alike.Key.KnownFrom).ConfigureAwait(false);
-                ILookup<RowName, Turn> byRow = turns.ToLookup(turn => new RowName(turn.RowType, turn.RowKey));
-                foreach (RowName row in chunk)
-                {
-                    LifeOf(row).Turns.InsertRange(0, byRow[row].Order(ById));
-                    LifeOf(row).KnownFrom = fromId;
-                }
+                LifeOf(row).Turns.InsertRange(0, byKey[row.Key].Order(ById));
+                LifeOf(row).KnownFrom = fromId;
             }
         }
     }
@@ -54,12 +49,24 @@ internal sealed class RowLives(DbCall call, IQueryable<HistoryRecord> history)
 
     private Life LifeOf(RowName row) => _lives.TryGetValue(row, out Life? life) ? life : _lives[row] = new();
 
-    // A soft delete keeps no remains, and the row lives on.
-    private Task<List<Turn>> ReadAsync(RowName[] rows, long fromId, long beforeId) => call.ToListAsync(history
-        .OfRows(call.Dialect, rows[0].Type, rows.Select(row => row.Key))
-        .Where(record => record.Id >= fromId && record.Id < beforeId)
-        .Where(record => record.Access == "create" || record.Remains != null)
-        .Select(record => new Turn(record.Id, record.At, record.RowType, record.RowKey, record.Remains)));
+    private async Task<List<Turn>> ReadAsync(RowName[] rows, long fromId, long beforeId)
+    {
+        // A soft delete keeps no remains, and the row lives on.
+        string type = rows[0].Type;
+        IQueryable<HistoryRecord> turning = table.OfType(table.All, type)
+            .Where(record => record.Id >= fromId && record.Id < beforeId)
+            .Where(record => record.Access == "create" || record.Remains != null);
+        List<Turn> turns = [];
+        foreach (IQueryable<HistoryRecord> query in table.WithKeys(turning, rows.Select(row => row.Key)))
+        {
+            turns.AddRange(await table.Call
+                .ToListAsync(
+                    query.Select(record => new Turn(record.Id, record.At, type, record.RowKey, record.Remains)))
+                .ConfigureAwait(false));
+        }
+
+        return turns;
+    }
 
     private sealed class Life
     {

@@ -30,7 +30,7 @@ internal static partial class HiddenParentWarning
         LogLevel.Warning,
         "A query that joins {Type}.{Parent} drops the rows whose parent is hidden. "
         + "If everyone who can read the parent may read these rows too, and nobody else, use Follow(…, Access.Read) "
-        + "as their read rule. Otherwise make the relation optional.",
+        + "as their read rule. Otherwise make the relation optional, or keep its foreign key and drop the navigation.",
         EventName = "HiddenParent")]
     private static partial void Warn(ILogger logger, string type, string parent);
 }

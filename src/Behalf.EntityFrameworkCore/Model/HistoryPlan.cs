@@ -15,6 +15,10 @@ internal enum Recording
 /// <summary>Which of a type's fields history records, and how.</summary>
 internal sealed class HistoryPlan(TypeRules policy)
 {
+    /// <summary>What an actor needs on a row to see its history.</summary>
+    public Access Needs { get; } =
+        policy.Policies.SelectMany(declared => declared.HistoryNeeds).Aggregate(Access.Read, (all, more) => all | more);
+
     public Recording RecordingOf(string path)
     {
         if (policy.Policies.SelectMany(declared => declared.Unrecorded).Any(field => FieldPath.Overlap(field, path)))

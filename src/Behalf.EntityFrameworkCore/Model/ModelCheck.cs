@@ -30,6 +30,7 @@ internal static class ModelCheck
             problems.Add($"Two types named {namesakes.Key} keep history, which is stored by that name. Rename one.");
         }
 
+        problems.AddRange(rules.FormerNames.Problems());
         if (problems.Count > 0)
         {
             throw new PolicyException(problems);

@@ -39,6 +39,7 @@ internal sealed class ModelRules
         IEntityType[] recorded =
             [.. Types.Where(type => type.KeepsHistory).Select(type => type.Entity.GetRootType()).Distinct()];
         HistoryNameOf = recorded.ToDictionary(root => root, root => HistoryNames.Of(root, recorded));
+        FormerNames = new(Types, HistoryNameOf);
         ModelCheck.Run(model, policies, this);
         StampsKeysToParents = Types.Any(type => type.Stamps.Any(stamp => stamp.IsKeyToParent));
     }
@@ -54,6 +55,8 @@ internal sealed class ModelRules
     /// The root of each hierarchy that keeps history, with the name under which its entries are stored.
     /// </summary>
     public IReadOnlyDictionary<IEntityType, string> HistoryNameOf { get; }
+
+    public FormerNames FormerNames { get; }
 
     /// <summary>The rules that the provider could not translate, once it has tried.</summary>
     public List<string>? Untranslatable { get; set; }

@@ -20,6 +20,7 @@ internal sealed class AccessSql(QueryScope scope, RuleJoins? joins)
 
     /// <summary>
     /// Holds where a bulk update may set these fields of a readable row, given that no rule reads their new values.
+    /// With no field, it holds where the actor may update anything of the row.
     /// </summary>
     public Expression AllowsUpdateOf(IEntityType entity, Expression row, string[] fields)
     {
@@ -27,6 +28,13 @@ internal sealed class AccessSql(QueryScope scope, RuleJoins? joins)
         {
             IEnumerable<Expression> GrantsOf(string field) =>
                 type.Rules.FieldGrants.Where(rule => rule.Declared.Names(field)).Select(rule => Holds(rule, typed));
+
+            if (fields.Length == 0)
+            {
+                return All(
+                    Demands(
+                        type, typed, Access.Update, Any(type.Rules.FieldGrants.Select(rule => Holds(rule, typed)))));
+            }
 
             Expression granted = All(fields.Select(field => Any(GrantsOf(field))));
             IEnumerable<Expression> ofChange = type.ChangeRules.Select(rule => Holds(rule.WhereUnchanged, typed));

@@ -41,7 +41,9 @@ internal sealed class BulkGuard(QueryScope scope, BulkWrite write)
         BulkStamps? stamps = sharers.Length == 0 ? BulkStamps.For(write, types, scope) : null;
         if (ObstacleForEveryone(entity, types, sharers, stamps) is { } skipped)
         {
-            throw new InvalidOperationException(write.Refusal(skipped));
+            bool isCounter = stamps is not null && types.Any(type => !IsLeftOutOfHistory(type) && type.KeepsHistory);
+            string remedy = isCounter ? " For an atomic update, leave the field out with KeepHistory().Except." : "";
+            throw new InvalidOperationException(write.Refusal(skipped) + remedy);
         }
 
         if (ObstacleForActors(entity, types, sharers, stamps) is { } uncheckable)

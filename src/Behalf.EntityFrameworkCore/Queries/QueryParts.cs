@@ -25,11 +25,23 @@ internal static class QueryParts
     }
 
     public static IQueryable<object?[]> Select(
-        DbContext db, Expression rows, Func<Expression, IEnumerable<Expression>> columns)
+        DbContext db, Expression rows, Func<Expression, IEnumerable<Expression>> columns, int? limit = null)
     {
         static Expression Boxed(Expression column) => Convert(column.To(column.Type.OrNull()), typeof(object));
 
         ParameterExpression row = Parameter(RuleMarkers.ItemType(rows), "row");
+        if (limit is not null)
+        {
+            // Any rows will do, and without an order EF Core would warn.
+            rows = Call(
+                typeof(Queryable),
+                nameof(Queryable.OrderBy),
+                [row.Type, typeof(int)],
+                rows,
+                Quote(Lambda(Constant(0), row)));
+            rows = Call(typeof(Queryable), nameof(Queryable.Take), [row.Type], rows, Constant(limit.Value));
+        }
+
         Expression values = Quote(Lambda(NewArrayInit(typeof(object), columns(row).Select(Boxed)), row));
         Expression query =
             Call(typeof(Queryable), nameof(Queryable.Select), [row.Type, typeof(object[])], rows, values);

@@ -24,9 +24,13 @@ internal sealed class RowSource(DbCall call, ModelRules rules, bool forSave)
 
     /// <summary>Reads stored rows.</summary>
     public Task<List<object?[]>> ReadAsync(
-        IEntityType entity, Expression rows, Func<Expression, IEnumerable<Expression>> columns, bool byPrimaryKey)
+        IEntityType entity,
+        Expression rows,
+        Func<Expression, IEnumerable<Expression>> columns,
+        bool byPrimaryKey,
+        int? limit = null)
     {
-        IQueryable<object?[]> query = QueryParts.Select(call.Db, rows, columns);
+        IQueryable<object?[]> query = QueryParts.Select(call.Db, rows, columns, limit);
         if (entity.GetConcreteDerivedTypesInclusive()
             .Any(type => type.IsQueriedElsewhere() && type.GetTableMappings().Any()))
         {

@@ -20,6 +20,11 @@ internal sealed class GuardedStateManager(StateManagerDependencies dependencies)
 
     public override IEnumerable<InternalEntityEntry> Entries => Listed(base.Entries, entity: null);
 
+    /// <summary>
+    /// A new row's values that an insert must send. EF Core forgets such marks each time it begins to save.
+    /// </summary>
+    public (InternalEntityEntry Entry, IProperty[] Properties)? Given { get; set; }
+
     private static bool IsUser => Current.State is ActorState.Actor or ActorState.Anonymous;
 
     private ModelRules Rules => _rules ??= ModelRules.Of(Context);
@@ -114,7 +119,29 @@ internal sealed class GuardedStateManager(StateManagerDependencies dependencies)
     public override void Clear(bool resetting)
     {
         _claimed.Clear();
+        Given = null;
         base.Clear(resetting);
+    }
+
+    protected override int SaveChanges(IList<IUpdateEntry> entriesToSave)
+    {
+        MarkGivenValues();
+        return base.SaveChanges(entriesToSave);
+    }
+
+    protected override Task<int> SaveChangesAsync(
+        IList<IUpdateEntry> entriesToSave, CancellationToken cancellationToken = default)
+    {
+        MarkGivenValues();
+        return base.SaveChangesAsync(entriesToSave, cancellationToken);
+    }
+
+    private void MarkGivenValues()
+    {
+        if (Given is ({ EntityState: EntityState.Added } entry, var properties))
+        {
+            Array.ForEach(properties, property => TrackerGuard.MarkAsGiven(entry, property));
+        }
     }
 
     private void CountStampedKeysAsKnown(InternalEntityEntry entry)

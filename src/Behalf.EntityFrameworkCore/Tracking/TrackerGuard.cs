@@ -1,5 +1,6 @@
 using Behalf.Conditions;
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.ChangeTracking;
 using Microsoft.EntityFrameworkCore.ChangeTracking.Internal;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Metadata;
@@ -43,6 +44,11 @@ internal static class TrackerGuard
     /// </summary>
     public static void MarkAsGiven(IUpdateEntry entry, IProperty property) =>
         entry.SetStoreGeneratedValue(property, entry.GetCurrentValue(property), setModified: false);
+
+    /// <summary>Marks some values as given before each write, until their row is stored or let go.</summary>
+    public static void KeepAsGiven(EntityEntry entry, IProperty[] properties) =>
+        ((GuardedStateManager)entry.Context.GetService<IStateManager>()).Given =
+            (entry.GetInfrastructure(), properties);
 
     private static bool HasGeneratedKey(IUpdateEntry entry) =>
         entry.EntityType

@@ -36,6 +36,7 @@ internal sealed class PolicyIdentity
     private static IEnumerable<object?> FactsOf(Declarations policy) =>
     [
         policy.KeepsHistory, policy.RowType, policy.Masked.Count, .. policy.Masked, .. policy.Unrecorded,
+        .. policy.FormerNames.Cast<object>(), .. policy.HistoryNeeds,
         .. policy.Stamps.SelectMany(stamp => new object?[] { stamp.OnEverySave, stamp.Field, FactOf(stamp.Declared) }),
         .. policy.Rules.SelectMany(rule => (object?[])
             [

@@ -13,9 +13,15 @@ internal sealed class Declarations(Type rowType)
 
     public bool KeepsHistory { get; set; }
 
+    /// <summary>What an actor needs on a row, beside read, to see its history.</summary>
+    public List<Access> HistoryNeeds { get; } = [];
+
     public List<string> Unrecorded { get; } = [];
 
     public List<string> Masked { get; } = [];
+
+    /// <summary>The names under which history knew the type, where the field is null, or one of its fields.</summary>
+    public List<(string? Field, string Name)> FormerNames { get; } = [];
 
     public static Declarations OpenToAnyone(Type rowType)
     {

@@ -40,13 +40,16 @@ public sealed class HistoryReachTests : SketchTest
         Save(Member.B, db => db.Find<Project>(2)!.Name = "edited");
         const string Columns = """ "Version", "At", "RowType", "RowKey", "Access", "Trail", "Changes" """;
         string doubling = Sql($"""INSERT INTO "BehalfHistory" ({Columns}) SELECT {Columns} FROM "BehalfHistory" WHERE "Access" = 'update'""");
-        AsSystem(db => Enumerable.Range(0, 12).Sum(_ => db.Database.ExecuteSqlRaw(doubling)));
-
         using IDisposable scope = Current.As(Member.A);
         IReadOnlyList<HistoryEntry> feed = [];
-        IReadOnlyList<string> sent = Commands.During(() => feed = Db.HistoryFeedAsync().GetAwaiter().GetResult());
+        int QueriesAfterDoubling(int times)
+        {
+            AsSystem(db => Enumerable.Range(0, times).Sum(_ => db.Database.ExecuteSqlRaw(doubling)));
+            return Commands.During(() => feed = Db.HistoryFeedAsync().GetAwaiter().GetResult()).Count;
+        }
+
+        Assert.Equal(QueriesAfterDoubling(7), QueriesAfterDoubling(5));
         Assert.Equal(["1"], Assert.Single(feed).RowKey);
-        Assert.InRange(sent.Count, 1, 4);
         Assert.Empty(await Db.HistoryOfAsync(new Project { Id = 2 }));
     }
 

@@ -31,7 +31,10 @@ internal sealed partial class Impersonations(ImpersonationCookie cookie, ActorLo
 
     public async Task<bool> StartAsync(HttpContext context, ActorKey real, ActorKey other)
     {
-        bool mayAsk = real.Impersonator is null && other.User != real.User && IsPlain(other);
+        // The resolver is given only the impersonator's id, which in another tenant may be someone else's.
+        other = other with { Tenant = other.Tenant ?? real.Tenant };
+        bool staysInTenant = real.Tenant is null || other.Tenant == real.Tenant;
+        bool mayAsk = real.Impersonator is null && other.User != real.User && staysInTenant && IsPlain(other);
         IActor? actor = mayAsk ? await LoadAsync(context, real, other with { Impersonator = real.User }) : null;
         if (actor is null)
         {

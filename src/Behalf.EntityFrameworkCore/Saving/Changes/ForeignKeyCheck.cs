@@ -71,7 +71,7 @@ internal sealed class ForeignKeyCheck(PendingSave save, Func<Reference, Task<boo
         string.Join(", ", reference.Key.Properties.Select(part => part.Name)),
         rule: null,
         isHidden: false,
-        $"it names a {reference.Key.PrincipalEntityType.ShortName()} that is missing or hidden. "
+        $"the {reference.Key.PrincipalEntityType.ShortName()} that it names is missing or hidden. "
         + "If the actor may name one that they cannot read, declare MayNameHiddenRowIf on the field.");
 
     private static bool IsLeftToDatabase(Reference reference) =>

@@ -101,7 +101,9 @@ internal sealed class UpdateJudge(
 
         string turned = string.Join(
             " and ", type.Rules.Where(rule => rule.Kind != RuleKind.Follow && IsCause(rule) && IsTurned(rule)));
-        return turned.Length == 0
+        
+        // A visitor who hands a row over has more likely yet to sign in.
+        return turned.Length == 0 || Current.State == ActorState.Anonymous
             ? null
             : $" The stored row passes, and the changed one does not. If this change should be allowed, "
                 + $"add .BeforeChange() to {turned}.";

@@ -82,6 +82,19 @@ public sealed class ImpersonationTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_user_who_is_signed_in_to_a_tenant_acts_only_as_users_of_that_tenant()
+    {
+        await using Site site = await Site.StartAsync(
+            behalf => behalf.AddImpersonation().MapClaims(_ => new("boss", Tenant: "south")),
+            app => app.MapGet("/act", async (HttpContext http, string? tenant) => $"{await http.TryImpersonateAsync(new("clerk-a", Tenant: tenant))}")
+                .RequireActor());
+        using HttpClient boss = await site.SignInAsync("boss");
+
+        Assert.Equal(("200 False", "200 True"), (await boss.AskAsync("/act?tenant=north"), await boss.AskAsync("/act")));
+        Assert.Equal("200 clerk-a/south by boss", await boss.AskAsync("/who"));
+    }
+
+    [Fact]
     public async Task Once_the_right_is_gone_a_write_is_refused_and_the_user_is_themselves_again()
     {
         await PostAsync(_boss, "/act-as/clerk-a");

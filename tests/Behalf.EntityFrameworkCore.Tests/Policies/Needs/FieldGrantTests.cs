@@ -43,10 +43,23 @@ public sealed class FieldGrantTests : NeedTest
 
         Assert.Equal((2, Member.B.Id, 0), (Stored().ReplyCount, Stored().EditedById, Stored(2).ReplyCount));
         Assert.True(Stored().EditedAt > Stored(2).EditedAt);
-        AssertThrows("history", () => all.ExecuteUpdate(set => set.SetProperty(a => a.Likes, 9)));
+        AssertThrows("KeepHistory().Except", () => all.ExecuteUpdate(set => set.SetProperty(a => a.Likes, 9)));
         AssertThrows("history", () => all.ExecuteUpdate(set => set.SetProperty(a => a.ReplyCount, 9).SetProperty(a => a.Title, "mine")));
         AsSystem(db => db.Set<Article>().ExecuteUpdate(set => set.SetProperty(a => a.ReplyCount, 0)));
         Assert.Equal((0, Member.B.Id), (Stored().ReplyCount, Stored().EditedById));
+    }
+
+    [Fact]
+    public async Task UpdateEachAsync_reaches_the_rows_whose_grants_cover_the_change()
+    {
+        StartForum();
+        Seed(new Article { Id = 3, AuthorId = 2 });
+        using IDisposable reader = Current.As(Member.B);
+
+        Assert.Equal(2, await Db.UpdateEachAsync(Db.Set<Article>(), article => article.Likes++));
+        Assert.Equal(1, await Db.UpdateEachAsync(Db.Set<Article>(), article => (article.Likes, article.Title) = (9, "mine")));
+
+        Assert.Equal([(1, "first"), (0, ""), (9, "mine")], Enumerable.Range(1, 3).Select(id => (Stored(id).Likes, Stored(id).Title)));
     }
 
     [Fact]

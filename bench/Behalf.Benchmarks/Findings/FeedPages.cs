@@ -1,0 +1,104 @@
+using System.Diagnostics;
+using Behalf.TestSupport;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Behalf.Benchmarks;
+
+/// <summary>The first page of the history feed, for a firm that has 1% of the entries. One entry in fifty is a deletion.</summary>
+internal static class FeedPages
+{
+    private const int Firms = 100;
+
+    public static IEnumerable<(string Name, Func<Task<string>> Find)> Of(Store store) =>
+    [
+        ($"Feed page, integer keys, {store.Name}", () => MeasureAsync<int>(store, "n", "")),
+        ($"Feed page, text keys, {store.Name}", () => MeasureAsync<string>(store, "'code-' || n", "code-")),
+    ];
+
+    private static async Task<string> MeasureAsync<TKey>(Store store, string key, string prefix)
+    {
+        await using ServiceProvider host = new ServiceCollection().AddBehalf<Member>().AddPolicy<CratePolicy<TKey>>().Services.BuildServiceProvider();
+        var options = new DbContextOptionsBuilder();
+        _ = store.IsPostgres
+            ? options.UseNpgsql(PostgresServer.Shared.CreateDatabase())
+            : options.UseSqlite($"Data Source={Path.Combine(store.Folder, $"feed-{typeof(TKey).Name}.db")}");
+        await using var db = new CrateDb<TKey>(options.UseBehalf(host).Options);
+        await FillAsync(db, store.Rows, key, prefix);
+
+        string withIndexes = await FiguresAsync(db);
+        await db.Database.ExecuteSqlRawAsync("""DROP INDEX "IX_BehalfHistory_Access_Id"; DROP INDEX "IX_BehalfHistory_At" """);
+        return $"with the search indexes {withIndexes}; without them {await FiguresAsync(db)}";
+    }
+
+    /// <summary>Firm 1 has nothing in the newest tenth, and firm 100 has no row at all.</summary>
+    private static async Task FillAsync(DbContext db, int entries, string key, string prefix)
+    {
+        int rows = entries / 10;
+        db.Database.SetCommandTimeout(TimeSpan.FromMinutes(5));
+        await db.Database.EnsureCreatedAsync();
+        string deleted = $$$"""'{{"Type":"Crate","Values":{{"FirmId":"' || (n / 50 % {{{Firms}}}) || '"}}}}'""";
+        string fill = $"""
+            {Store.Numbers(rows)} INSERT INTO "Crates" ("Id", "FirmId") SELECT {key}, n % {Firms} FROM numbers;
+            {Store.Numbers(entries)} INSERT INTO "BehalfHistory" ("Version", "At", "RowType", "RowKey", "Access", "Trail", "Changes", "Remains")
+                SELECT 1, '2026-01-01 00:00:00Z', 'Crate',
+                    '["{prefix}' || CASE WHEN n % 50 = 49 THEN {rows} + n ELSE n % {rows} END || '"]',
+                    CASE WHEN n % 50 = 49 THEN 'delete' ELSE 'update' END, '[]', '[]', CASE WHEN n % 50 = 49 THEN {deleted} END
+                FROM numbers WHERE n < {entries - rows} OR (n % {Firms} <> 1 AND (n % 50 <> 49 OR n / 50 % {Firms} <> 1));
+            ANALYZE;
+            """;
+        await db.Database.ExecuteSqlRawAsync(fill);
+    }
+
+    private static async Task<string> FiguresAsync(DbContext db)
+    {
+        double system = await MedianAsync(db, () => Current.AsSystem("bench"), expected: 100);
+        List<string> figures = [];
+        foreach ((string name, int firm) in new[] { ("spread evenly", 2), ("none recent", 1), ("none at all", Firms) })
+        {
+            double time = await MedianAsync(db, () => Current.As(Member.Dispatcher with { FirmId = firm }), firm == Firms ? 0 : 100);
+            figures.Add($"{name} {time:0.0} ms ({time / system:0} times system's)");
+        }
+
+        return string.Join(", ", figures);
+    }
+
+    private static async Task<double> MedianAsync(DbContext db, Func<IDisposable> actor, int expected)
+    {
+        using IDisposable scope = actor();
+        List<double> times = [];
+        for (long began = Stopwatch.GetTimestamp(); times.Count < 5 || Stopwatch.GetElapsedTime(began).TotalSeconds < 2;)
+        {
+            long start = Stopwatch.GetTimestamp();
+            int found = (await db.HistoryFeedAsync()).Count;
+            times.Add(Stopwatch.GetElapsedTime(start).TotalMilliseconds);
+            if (found != expected)
+            {
+                throw new InvalidOperationException($"The page has {found} entries, and not {expected}.");
+            }
+        }
+
+        return Comparison.Median(times.Skip(times.Count / 2));
+    }
+
+    internal sealed class Crate<TKey>
+    {
+        public required TKey Id { get; set; }
+
+        public int FirmId { get; set; }
+    }
+
+    private sealed class CratePolicy<TKey> : Policy<Member, Crate<TKey>>
+    {
+        public CratePolicy()
+        {
+            Allow(Access.Read, (me, crate) => crate.FirmId == me.FirmId);
+            KeepHistory();
+        }
+    }
+
+    private sealed class CrateDb<TKey>(DbContextOptions options) : DbContext(options)
+    {
+        protected override void OnModelCreating(ModelBuilder modelBuilder) =>
+            modelBuilder.UseHistorySearchIndexes().Entity<Crate<TKey>>().ToTable("Crates").HasIndex(crate => crate.FirmId);
+    }
+}

@@ -1,0 +1,80 @@
+using Behalf.EntityFrameworkCore.Model;
+using Behalf.EntityFrameworkCore.Queries;
+using Behalf.EntityFrameworkCore.Storage;
+using Microsoft.EntityFrameworkCore.ChangeTracking;
+using Microsoft.EntityFrameworkCore.Metadata;
+
+namespace Behalf.EntityFrameworkCore.Bulk;
+
+/// <summary>Lets UpdateEachAsync reach the rows that only an AllowUpdateOf opens, as ExecuteUpdate does.</summary>
+/// <remarks>
+/// Which fields a change sets is known only once it has run, so some of those rows are then left out.
+/// </remarks>
+internal sealed class PartlyUpdatableRows(DbCall call)
+{
+    private ModelRules Rules => ModelRules.Of(call.Db);
+
+    /// <summary>The rows of which the actor may update anything.</summary>
+    public IQueryable<TRow> WithUpdatable<TRow>(IQueryable<TRow> rows)
+        where TRow : class
+    {
+        IQueryable<TRow> updatable = rows.AllowedTo(Access.Update);
+        return call.Db.Model.FindEntityType(typeof(TRow)) is { } entity && Rules.Below(entity).Any(HasFieldGrants)
+            ? rows.Provider.CreateQuery<TRow>(
+                RuleMarkers.Where(rows.Expression, row => RuleMarkers.UpdateCall(row, [])))
+            : updatable;
+    }
+
+    /// <summary>Undoes the change on each row whose grants do not cover it, and returns how many those were.</summary>
+    public async Task<int> TakeBackUngrantedAsync(IEnumerable<object> changed)
+    {
+        if (Current.State == ActorState.System || !Rules.Types.Any(HasFieldGrants))
+        {
+            return 0;
+        }
+
+        int takenBack = 0;
+        var rows = new StoredRows(new(call, Rules, forSave: false));
+        foreach (IGrouping<IEntityType, EntityEntry> entries in changed.Select(call.Db.Entry)
+            .GroupBy(row => row.Metadata))
+        {
+            if (Rules.For(entries.Key) is not { } type || !HasFieldGrants(type))
+            {
+                continue;
+            }
+
+            Dictionary<RowKey, JudgedRow> stored =
+                await rows.JudgeAsync(type, entries.Select(KeyOf)).ConfigureAwait(false);
+            takenBack += entries.Count(entry =>
+                stored.TryGetValue(KeyOf(entry), out JudgedRow? row) && TryTakeBack(entry, row.Outcomes));
+        }
+
+        return takenBack;
+    }
+
+    private static bool HasFieldGrants(ProtectedType type) => type.Rules.FieldGrants.Length > 0;
+
+    private static RowKey KeyOf(EntityEntry entry) =>
+        RowKey.Of(entry.Metadata.FindPrimaryKey()!, part => entry.Property(part).CurrentValue);
+
+    /// <summary>Only plain columns can be put back. The save judges, and so refuses, any other row.</summary>
+    private static bool TryTakeBack(EntityEntry entry, RuleOutcomes stored)
+    {
+        ProtectedType type = stored.Type;
+        entry.DetectChanges();
+        Column[] modified = [.. type.Columns.Where(column => entry.Property(column.Property).IsModified)];
+        IEnumerable<string> fields = modified.Where(column => !type.IsStamped(column)).Select(column => column.Path);
+        if (type.Embedded.Length > 0 || type.Rules.JudgeUpdateOf(fields, stored.Of).Allowed == true)
+        {
+            return false;
+        }
+
+        foreach (PropertyEntry property in modified.Select(column => entry.Property(column.Property)))
+        {
+            property.CurrentValue = property.OriginalValue;
+            property.IsModified = false;
+        }
+
+        return true;
+    }
+}

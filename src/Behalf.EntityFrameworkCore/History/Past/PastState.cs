@@ -1,0 +1,23 @@
+using Behalf.EntityFrameworkCore.Model;
+using Behalf.EntityFrameworkCore.Storage;
+
+namespace Behalf.EntityFrameworkCore.History.Past;
+
+/// <summary>What the current actor can know of a row at a moment.</summary>
+/// <param name="Type">The type that it had.</param>
+/// <param name="Key">Its key.</param>
+/// <param name="Values">The values that are known.</param>
+/// <param name="Existed">Whether it had been created, and not deleted.</param>
+/// <param name="WasCreated">Whether it had been created.</param>
+/// <param name="Stored">The row that has this key now, if any, whoever may read it.</param>
+internal sealed record PastState(
+    ProtectedType Type, RowKey Key, PastValues Values, bool Existed, bool WasCreated, StoredRow? Stored)
+{
+    public IEnumerable<string> Unknown => Type.Columns.Select(column => column.Path)
+        .Concat(Type.Embedded.Where(embedded => !IsImplied(embedded)).Select(embedded => embedded.Path))
+        .Where(path => !Values.Knows(path));
+
+    public object ToObject() => ObjectBuilder.Create(Type.Entity, Values);
+
+    private bool IsImplied(EmbeddedField field) => field.IsPresence && Values.HasAnythingIn(field.Path);
+}

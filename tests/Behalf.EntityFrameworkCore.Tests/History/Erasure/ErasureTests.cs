@@ -1,0 +1,166 @@
+using Behalf.Tests.Needs;
+using Behalf.Tests.Sketches;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.Time.Testing;
+
+namespace Behalf.Tests.Past;
+
+public sealed class ErasureTests : PastTest
+{
+    private static readonly Member Person = Member.A with { Key = new("user-17", "north", "acme") };
+
+    [Fact]
+    public async Task Only_system_erases()
+    {
+        StartRecorded();
+        Step(Member.A, db => db.Add(new Article { Id = 1 }));
+        using IDisposable boss = Current.As(Member.BossOfA);
+
+        await Assert.ThrowsAsync<InvalidOperationException>(() => Db.EraseHistoryOfAsync(First));
+        await Assert.ThrowsAsync<InvalidOperationException>(() => Db.EraseActorAsync("clerk-a"));
+        await Assert.ThrowsAsync<InvalidOperationException>(() => Db.PruneHistoryAsync(DateTimeOffset.MaxValue));
+
+        Assert.Equal(Member.A.Key, Assert.Single(Log()).Actor);
+    }
+
+    [Fact]
+    public async Task The_values_of_a_row_and_its_parts_go_and_other_rows_keep_theirs()
+    {
+        StartRecorded(article => article.Deny(Access.Read, (me, a) => a.Code == "never"));
+        long created = Step(Member.A, db => db.Add(new Article { Id = 1, Code = "private 1", Replies = [new() { Text = "private 2" }, new() { Text = "private 3" }] }));
+        Step(Member.A, db => db.Add(new Article { Id = 2, Title = "public", Replies = [new() { Text = "private 4" }, new() { Text = "public" }] }));
+        Step(Member.A, db => db.Remove(db.Set<Reply>().Single(reply => reply.Text == "private 2")));
+
+        // As if that reply had been deleted before PartOf was declared.
+        Run("""DELETE FROM "BehalfHistory" WHERE "Access" = 'parts'""");
+        Step(Member.A, db => db.Set<Reply>().Single(reply => reply.Text == "private 4").ArticleId = 1);
+        Step(Member.A, db => db.Remove(Load(db)));
+
+        Assert.Equal(9, await AsAsync(null, db => db.EraseHistoryOfAsync(First)));
+
+        Assert.DoesNotContain("private", Table());
+        Assert.Equal(2, Table().Split("public").Length - 1);
+        Assert.Equal(("erase Article 1", "test", 0), (Name(Log()[0]), Log()[0].SystemReason, Log()[0].Changes.Count));
+        Assert.Contains("Code", (await AsAsync(null, db => db.AsOfAsync(First, created))).Unknown);
+        await Assert.ThrowsAsync<InvalidOperationException>(() => AsAsync(null, db => db.RevertAsync(First, created)));
+        Assert.Empty(await AsAsync(Member.A, db => db.HistoryOfAsync(First)));
+    }
+
+    [Fact]
+    public async Task A_person_goes_as_actor_impersonator_and_origin_also_from_the_erasures_own_entry()
+    {
+        StartRecorded();
+        using (Current.Step("PATCH /users/user-17"))
+        {
+            Step(Person, db => db.Add(new Article { Id = 1 }));
+        }
+
+        Step(Member.A with { Key = new("clerk-a") { Impersonator = "user-17" } }, db => Load(db).Likes = 1);
+        Step(Member.A with { Key = new("user-170") }, db => Load(db).Likes = 2);
+        using IDisposable person = Current.As(Person);
+        Step(null, db => Load(db).Likes = 3);
+
+        using (Current.AsSystem("user-17 asked"))
+        {
+            Assert.Equal(3, await Db.EraseActorAsync("user-17"));
+        }
+
+        Assert.DoesNotMatch("user-17\\b|north|acme", Table().Replace("user-17\\u", "user-17 "));
+        Assert.Equal([null, null, "user-170", "clerk-a", "***"], Log().Select(entry => entry.Actor?.User));
+        Assert.Equal(("erase BehalfHistory", "***", "***"), (Name(Log()[0]), Log()[1].Origin!.User, Log()[3].Actor!.Impersonator));
+        Assert.Equal(["PATCH /users/***"], Log()[4].Trail);
+    }
+
+    [Fact]
+    public async Task Old_entries_are_pruned_in_bounded_batches()
+    {
+        StartRecorded();
+        Step(Member.A, db => Enumerable.Range(1, 1100).Select(id => db.Add(new Article { Id = id })).ToList());
+        Step(Member.A, db => Load(db).Likes = 1);
+        int pruned = 0;
+
+        IReadOnlyList<string> sent = Commands.During(() => pruned = AsSystem(db => db.PruneHistoryAsync(Day0.AddDays(2)).GetAwaiter().GetResult()));
+
+        Assert.Equal((1100, 3), (pruned, sent.Count(sql => sql.StartsWith("DELETE", StringComparison.Ordinal))));
+        Assert.Equal(["erase BehalfHistory", "update Article 1"], Log().Select(Name));
+        Assert.Equal(2, await AsAsync(null, db => db.PruneHistoryAsync(Day0.AddYears(1))));
+        Assert.Equal(["erase BehalfHistory"], Log().Select(Name));
+    }
+
+    [Fact]
+    public async Task A_long_history_is_erased_whole()
+    {
+        StartRecorded();
+        Step(Person, db => db.Add(new Article { Id = 1, Replies = [.. Enumerable.Range(0, 600).Select(_ => new Reply { Text = "private" })] }));
+
+        Assert.Equal(601, await AsAsync(null, db => db.EraseHistoryOfAsync(First)));
+        Assert.Equal(601, await AsAsync(null, db => db.EraseActorAsync("user-17")));
+
+        Assert.DoesNotMatch("private|user-17", Table());
+    }
+
+    [Fact]
+    public async Task The_parts_of_a_part_count_only_for_the_time_that_it_belonged()
+    {
+        Start(model => model.Entity<Crate>(), behalf => behalf
+            .With<Crate>(crate => _ = (crate.AllowAll(), crate.KeepHistory()))
+            .With<Box>(box =>
+            {
+                box.PartOf<Crate>();
+                box.KeepHistory();
+            })
+            .With<Jar>(jar =>
+            {
+                jar.PartOf<Box>();
+                jar.KeepHistory();
+            }));
+        Step(Member.A, db => db.Add(new Crate { Boxes = [new() { Jars = [new() { Label = "first" }] }] }));
+        Step(Member.A, db => db.Add(new Crate()));
+        Step(Member.A, db => db.Set<Box>().Single().CrateId = 2);
+        Step(Member.A, db => db.Set<Jar>().Single().Label = "second");
+        Step(Member.A, db => db.Remove(db.Set<Box>().Single()));
+
+        async Task<string[]> OfJarAsync(int crate) =>
+            [.. (await AsAsync(Member.A, db => db.HistoryOfAsync(new Crate { Id = crate }))).Where(entry => entry.RowType == "Jar").Select(Name)];
+
+        Assert.Equal("create Jar 1", string.Join(", ", await OfJarAsync(1)));
+        Assert.Equal("delete Jar 1, update Jar 1", string.Join(", ", await OfJarAsync(2)));
+        await AsAsync(null, db => db.EraseHistoryOfAsync(new Crate { Id = 1 }));
+        Assert.Contains("second", Table());
+    }
+
+    /// <summary>Everything in the history table, read past Behalf.</summary>
+    private string Table() => AsSystem(db =>
+    {
+        db.Database.OpenConnection();
+        using System.Data.Common.DbCommand command = db.Database.GetDbConnection().CreateCommand();
+        command.CommandText = Sql("""SELECT * FROM "BehalfHistory" """);
+        using System.Data.Common.DbDataReader reader = command.ExecuteReader();
+        return string.Join('\n', reader.Cast<System.Data.IDataRecord>().Select(row => string.Join(' ', Enumerable.Range(0, row.FieldCount).Select(row.GetValue))));
+    });
+
+    public sealed class Crate
+    {
+        public int Id { get; set; }
+
+        public List<Box> Boxes { get; set; } = [];
+    }
+
+    public sealed class Box
+    {
+        public int Id { get; set; }
+
+        public int CrateId { get; set; }
+
+        public List<Jar> Jars { get; set; } = [];
+    }
+
+    public sealed class Jar
+    {
+        public int Id { get; set; }
+
+        public int BoxId { get; set; }
+
+        public string Label { get; set; } = "";
+    }
+}

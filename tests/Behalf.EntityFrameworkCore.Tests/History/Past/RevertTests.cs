@@ -1,0 +1,112 @@
+using Behalf.Tests.Needs;
+using Behalf.Tests.Sketches;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.Time.Testing;
+
+namespace Behalf.Tests.Past;
+
+public sealed class RevertTests : PastTest
+{
+    [Fact]
+    public async Task A_revert_is_a_stamped_save_with_its_own_entry_and_leaves_unknown_fields_alone()
+    {
+        StartRecorded(article =>
+        {
+            article.Field(a => a.Cost).ReadableIf((me, a) => me.IsBoss);
+            article.StampOnSave(a => a.EditedById, me => me.Id);
+        });
+        long created = Step(Member.BossOfA, db => db.Add(new Article { Id = 1, Title = "one", Cost = 5 }));
+        Step(Member.BossOfA, db => (Load(db).Title = "two", Load(db).Cost = 6, Load(db).Code = "x"));
+
+        await AsAsync(Member.A, db => db.RevertAsync(First, created));
+
+        Assert.Equal(("one", null, 6, Member.A.Id), (Stored().Title, Stored().Code, Stored().Cost, Stored().EditedById));
+        Assert.Equal((Access.Update, Member.A.Key), (Log()[0].Access, Log()[0].Actor));
+        Assert.Equal([new("Code", "x", null), new("Title", "two", "one")], Log()[0].Changes);
+    }
+
+    [Fact]
+    public async Task The_rules_judge_it_and_a_refusal_leaves_nothing_to_save()
+    {
+        StartRecorded(article => article.RequireOfChange((me, was, now) => now.Phase >= was.Phase).Because("Only forwards."));
+        long created = Step(Member.A, db => db.Add(new Article { Id = 1 }));
+        Step(Member.A, db => Load(db).Phase = Phase.Live);
+        using IDisposable member = Current.As(Member.A);
+
+        Assert.Equal("Only forwards.", (await Assert.ThrowsAsync<AccessDeniedException>(() => Db.RevertAsync(First, created))).Reason);
+
+        Assert.Equal((0, Phase.Live), (await Db.SaveChangesAsync(), Load(Db).Phase));
+        Assert.Contains("did not exist", (await Assert.ThrowsAsync<InvalidOperationException>(() => Db.RevertAsync(First, created - 1))).Message);
+        Load(Db).Title = "pending";
+        Assert.Contains("unsaved", (await Assert.ThrowsAsync<InvalidOperationException>(() => Db.RevertAsync(First, created))).Message);
+    }
+
+    [Fact]
+    public async Task A_stale_tracked_row_is_reverted_in_the_database_too()
+    {
+        StartRecorded();
+        long created = Step(Member.A, db => db.Add(new Article { Id = 1, Title = "one" }));
+        using IDisposable member = Current.As(Member.A);
+        Article tracked = Load(Db);
+        Step(Member.A, db => Load(db).Title = "two");
+
+        Assert.Same(tracked, await Db.RevertAsync(tracked, created));
+
+        Assert.Equal("one", Stored().Title);
+    }
+
+    [Fact]
+    public async Task A_deleted_row_is_restored_with_its_key_and_past_the_columns_defaults()
+    {
+        StartRecorded(model: model =>
+        {
+            model.Entity<Reply>().Property(reply => reply.AuthorId).HasDefaultValue(7);
+            model.Entity<Reply>().Property<string?>("Mood").HasMaxLength(10).HasDefaultValue("calm");
+            model.Entity<Reply>().Property<int>("Rank");
+        });
+        Step(Member.A, db => db.Add(new Article { Id = 1, Replies = [new() { Text = "kept" }] }));
+        Step(Member.A, db =>
+        {
+            Microsoft.EntityFrameworkCore.ChangeTracking.EntityEntry<Reply> reply = db.Entry(db.Set<Reply>().Single());
+            return (reply.Entity.AuthorId = 0, reply.Property("Mood").CurrentValue = null, reply.Property("Rank").CurrentValue = 3);
+        });
+        long deleted = Step(Member.A, db => db.Remove(db.Set<Reply>().Single()));
+        await Assert.ThrowsAsync<AccessDeniedException>(() => AsAsync(Member.B, db => db.RevertAsync(new Reply { Id = 1 }, deleted)));
+
+        await AsAsync(Member.A, db => db.RevertAsync(new Reply { Id = 1 }, deleted));
+
+        Assert.Equal("create Reply 1", Name(Log()[0]));
+        Assert.Equal(
+            Log()[1].Changes.Select(change => (change.Field, change.Before)),
+            Log()[0].Changes.Select(change => (change.Field, change.After)));
+    }
+
+    [Fact]
+    public async Task A_restore_needs_create_and_every_required_field()
+    {
+        StartRecorded(article => _ = (
+            article.Field(a => a.Cost).ReadableIf((me, a) => me.IsBoss), article.Deny(Access.Create, (me, a) => me.Id == 9)));
+        long created = Step(Member.A, db => db.Add(new Article { Id = 1, Cost = 5 }));
+        Step(Member.A, db => db.Remove(Load(db)));
+
+        InvalidOperationException unknown = await Assert.ThrowsAsync<InvalidOperationException>(() => AsAsync(Member.A, db => db.RevertAsync(First, created)));
+        await Assert.ThrowsAsync<AccessDeniedException>(() => AsAsync(Member.BossOfA with { Id = 9 }, db => db.RevertAsync(First, created)));
+
+        Assert.Contains("without Cost", unknown.Message);
+        Assert.Equal(0, CountOf<Article>());
+        Assert.Equal(5, (await AsAsync(Member.BossOfA, db => db.RevertAsync(First, created))).Cost);
+    }
+
+    [Fact]
+    public async Task A_soft_deleted_row_comes_back_past_the_apps_filter()
+    {
+        StartRecorded(article => article.DeletedWhen(a => a.Gone), model => model.Entity<Article>().HasQueryFilter(article => !article.Gone));
+        Step(Member.A, db => db.Add(new Article { Id = 1 }));
+        long deleted = Step(Member.A, db => Load(db).Gone = true);
+
+        Assert.True((await AsAsync(Member.A, db => db.AsOfAsync(First, deleted))).Row.Gone);
+        await AsAsync(Member.A, db => db.RevertAsync(First, deleted));
+
+        Assert.Equal(("update Article 1", false), (Name(Log()[0]), Stored().Gone));
+    }
+}
