@@ -41,6 +41,12 @@ public sealed class GeneratedModelTests(ITestOutputHelper output)
         Assert.True(tally[Expectation.Lands] > tally.Writes / 4, $"Too few writes must land. {tally}");
         Assert.True(tally[Expectation.Refused] > tally.Writes / 5, $"Too few writes must be refused. {tally}");
         Assert.True(tally.Short > tally.Checked / 20, $"Too few saves took the short route. {tally}");
+        Assert.True(tally.FormerPartEntries > 0, $"No history showed a former part. {tally}");
+        foreach (Form form in Enum.GetValues<Form>())
+        {
+            int fewest = Math.Min(tally[form].LetIn, tally[form].KeptOut);
+            Assert.True(fewest > tally.Writes / 400, $"{form} decided too few writes one way. {tally}");
+        }
     }
 
     private static int? Setting(string name) =>

@@ -12,6 +12,7 @@ internal sealed class Scenario
 
     private readonly int _seed;
     private readonly Dice _dice;
+    private readonly Features _features;
     private readonly Mapping _mapping;
     private readonly ProviderOptions _options;
     private readonly RuleBook _book;
@@ -23,9 +24,10 @@ internal sealed class Scenario
     {
         _seed = seed;
         _dice = new(seed);
-        _mapping = Mapping.Roll(_dice);
+        _features = new(_dice, seed);
+        _mapping = Mapping.Roll(_dice, _features);
         _options = ProviderOptions.Roll(_dice).WithinLimitsOf(DatabaseTestFramework.CurrentDatabase);
-        _book = new PolicyGenerator(_dice, _mapping).Roll();
+        _book = new PolicyGenerator(_dice, _mapping, _features).Roll();
     }
 
     /// <summary>Returns an account of the first thing that went wrong, or null.</summary>
@@ -41,6 +43,7 @@ internal sealed class Scenario
             return $"""
                 BEHALF_SEED={_seed}: {(failure is DisagreementException ? failure.Message : failure)}
                 {_doing}
+                {_features}
                 {_mapping}
                 {_options}
                 {_book}
@@ -56,7 +59,7 @@ internal sealed class Scenario
         using var reference = new Reference(_mapping, _options);
         using var ordinary = new Host(new(_book, _mapping, ForcesLocks: false), _options, _clock);
         using var locking = new Host(new(_book, _mapping, ForcesLocks: true), _options, _clock);
-        var writes = new WriteGenerator(_dice, _book);
+        var writes = new WriteChooser(_dice, _book, _features);
         var check = new WriteCheck(_book, reference, ordinary, locking, tally);
         for (int number = 1; number <= Writes; number++)
         {
@@ -67,19 +70,19 @@ internal sealed class Scenario
             await check.RunAsync(write, _clock.GetUtcNow().UtcDateTime);
             if (number % WritesBetweenReads == 0)
             {
-                await ReadAsync(ordinary, reference.World);
+                await ReadAsync(ordinary, reference.World, tally);
             }
         }
     }
 
-    private async Task ReadAsync(Host host, World world)
+    private async Task ReadAsync(Host host, World world, Tally tally)
     {
         _world = world;
         foreach (Kind kind in Kind.All)
         {
             Caller caller = _dice.Chance(15) ? Caller.System : Caller.Roll(_dice);
             _doing = $"Reading {kind} as {caller}";
-            await new ReadCheck(host, _book, world, caller).RunAsync(kind);
+            await new ReadCheck(host, _book, world, caller, tally).RunAsync(kind);
         }
     }
 }

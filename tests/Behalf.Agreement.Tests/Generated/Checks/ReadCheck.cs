@@ -1,7 +1,7 @@
 namespace Behalf.Agreement.Tests.Generated;
 
 /// <summary>Holds what one caller gets from queries, checks and history to the evaluator.</summary>
-internal sealed class ReadCheck(Host host, RuleBook book, World world, Caller caller)
+internal sealed class ReadCheck(Host host, RuleBook book, World world, Caller caller, Tally tally)
 {
     private static readonly Access[] Accesses = [Access.Update, Access.Delete, RuleBook.Approve];
 
@@ -91,20 +91,44 @@ internal sealed class ReadCheck(Host host, RuleBook book, World world, Caller ca
                     $"Explain({access}) of {kind} {row.Id} says {inMemory}.");
             }
         }
+
+        if (world.Collation == StringComparison.Ordinal && book.RulesOf(kind.Type, Verb.AllowUpdateOf).Length > 0)
+        {
+            rows.ForEach(row => CompareFieldGrant(row, new(world.Find(kind, row.Id), world)));
+        }
+    }
+
+    private void CompareFieldGrant(Row row, Place place)
+    {
+        bool expected = _rules.AllowsUpdateOf(["Hits"], row.GetType(), (rule, part) => _rules.Holds(rule, place, part));
+        try
+        {
+            Disagreement.Unless(
+                host.Policies.CanWriteField(row, "Hits") == expected, $"CanWriteField of {place.Row} says {!expected}.");
+        }
+        catch (InvalidOperationException unsettled) when (unsettled.Message.Contains("CanAsync", StringComparison.Ordinal))
+        {
+            // Memory may decline to answer.
+        }
     }
 
     /// <summary>Whoever can read a row can read its history, less the fields that are hidden from them.</summary>
     private async Task CompareHistoryAsync(Kind kind)
     {
         using GeneratedDb db = host.Site.Open();
-        foreach (Row row in LoadAsSystem(db, kind).Where(row => book.KeepsHistory(row.GetType())).OrderBy(row => row.Id)
-            .TakeLast(2))
+        Row[] rows = [.. LoadAsSystem(db, kind).Where(row => book.KeepsHistory(row.GetType())).OrderBy(row => row.Id)];
+        if (kind.Children.Any(child => book.RulesOf(child.Type, Verb.PartOf).Length > 0))
+        {
+            await new PartHistoryCheck(host, book, world, caller, tally).RunAsync(db, rows);
+        }
+
+        foreach (Row row in rows.TakeLast(2))
         {
             var place = new Place(world.Find(kind, row.Id), world);
             IReadOnlyList<HistoryEntry> all;
             using (Caller.System.Enter())
             {
-                all = await db.HistoryOfAsync(row);
+                all = await OwnHistoryAsync(db, row);
             }
 
             // Entries from before its creation belong to a deleted row that had the same key.
@@ -118,10 +142,13 @@ internal sealed class ReadCheck(Host host, RuleBook book, World world, Caller ca
             bool IsShown(string field) => _rules.AllowsField(Verb.ReadableIf, field, place);
             Disagreement.UnlessSame(
                 Changes(_rules.Allows(Access.Read, place) ? all : [], IsShown),
-                Changes(await db.HistoryOfAsync(row), _ => true),
+                Changes(await OwnHistoryAsync(db, row), _ => true),
                 $"The history of {kind} {row.Id}");
         }
     }
+
+    private static async Task<HistoryEntry[]> OwnHistoryAsync(GeneratedDb db, Row row) =>
+        [.. (await db.HistoryOfAsync(row, pageSize: 10_000)).Where(entry => entry.RowType == Kind.Of(row.GetType()).Name)];
 
     private static List<Row> LoadAsSystem(GeneratedDb db, Kind kind)
     {

@@ -10,18 +10,22 @@ internal sealed class WriteCheck(RuleBook book, Reference reference, Host ordina
 {
     public async Task RunAsync(Write write, DateTime now)
     {
+        World before = reference.World;
         await CompareOutcomesAsync(write, now);
-        List<string> CompareStored(Host host)
+        RowState[] softDeleted =
+            reference.World == before ? [] : [.. new SaveOracle(book, write, before, reference.World).SoftDeleted];
+        async Task<List<string>> CompareStoredAsync(Host host)
         {
             Disagreement.UnlessSame(reference.Dump, host.Site.Dump(reference.Tables), $"The tables of {host.Name}");
-            List<string> entries = host.History.CatchUp(write.Caller);
+            List<string> entries = host.History.CatchUp(write.Caller, before, reference.World, softDeleted);
             host.History.CompareWith(reference.World);
+            await host.History.CompareCreditAsync(write.Caller, entries.Count);
             return entries;
         }
 
         Disagreement.UnlessSame(
-            CompareStored(locking),
-            CompareStored(ordinary),
+            await CompareStoredAsync(locking),
+            await CompareStoredAsync(ordinary),
             "The ordinary host's history is not the locking host's");
     }
 
@@ -35,9 +39,8 @@ internal sealed class WriteCheck(RuleBook book, Reference reference, Host ordina
         List<Correction> corrections = trial.After is null
             ? []
             : new Corrections(book, write, before, trial.After, now).Make();
-        Expectation expected = trial.After is null
-            ? Expectation.Fails
-            : new SaveOracle(book, write, before, trial.After).Judge();
+        SaveOracle? oracle = trial.After is null ? null : new(book, write, before, trial.After);
+        Expectation expected = oracle?.Judge() ?? Expectation.Fails;
         bool isChecked = !write.Caller.IsSystem && write.Steps.Any(step => book.Protects(step.Type));
         if (expected == Expectation.Fails && !isChecked)
         {
@@ -48,6 +51,11 @@ internal sealed class WriteCheck(RuleBook book, Reference reference, Host ordina
         Outcome first = await ordinary.MakeAsync(write);
         Outcome second = await locking.MakeAsync(write);
         tally.Count(expected);
+        foreach ((Form form, bool letsIn) in expected is Expectation.Lands or Expectation.Refused ? oracle!.Decisions() : [])
+        {
+            tally[form].Count(letsIn, write);
+        }
+
         Disagreement.Unless(
             Meets(expected, first, write, trial),
             $"Expected: {expected} {trial.Failure?.Message}\nOn {ordinary.Name}: {first}");

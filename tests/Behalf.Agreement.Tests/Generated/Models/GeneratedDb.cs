@@ -44,6 +44,11 @@ internal sealed class GeneratedDb(DbContextOptions options, Mapping mapping) : D
             entity.Ignore(unused);
         }
 
+        if (kind == mapping.WithoutNavigation)
+        {
+            entity.Ignore(kind.Parent!.Name);
+        }
+
         if (mapping.Key == KeyType.Converted)
         {
             entity.Property(row => row.Code).HasConversion(code => code.Value, value => new Code(value));
@@ -71,15 +76,17 @@ internal sealed class GeneratedDb(DbContextOptions options, Mapping mapping) : D
 
     private void MapRelations(ModelBuilder model)
     {
-        model.Entity<Project>().HasOne(project => project.Org).WithMany(org => org.Projects)
+        model.Entity<Project>().HasOne<Org>(NavigationOf(Kind.Project)).WithMany(org => org.Projects)
             .HasForeignKey(mapping.ForeignKeyFields(Kind.Project)).OnDelete(mapping.OnDelete);
-        model.Entity<Doc>().HasOne(doc => doc.Project).WithMany(project => project.Docs)
+        model.Entity<Doc>().HasOne<Project>(NavigationOf(Kind.Doc)).WithMany(project => project.Docs)
             .HasForeignKey(mapping.ForeignKeyFields(Kind.Doc)).OnDelete(mapping.OnDelete);
-        model.Entity<Note>().HasOne(note => note.Doc).WithMany(doc => doc.Notes)
+        model.Entity<Note>().HasOne<Doc>(NavigationOf(Kind.Note)).WithMany(doc => doc.Notes)
             .HasForeignKey(mapping.ForeignKeyFields(Kind.Note)).IsRequired();
-        model.Entity<Review>().HasOne(review => review.Doc).WithOne(doc => doc.Review)
+        model.Entity<Review>().HasOne<Doc>(NavigationOf(Kind.Review)).WithOne(doc => doc.Review)
             .HasForeignKey<Review>(mapping.KeyFields).IsRequired();
     }
+
+    private string? NavigationOf(Kind kind) => mapping.HasNavigationUp(kind) ? kind.Parent!.Name : null;
 
     private void MapHierarchy(ModelBuilder model)
     {

@@ -64,6 +64,9 @@ internal sealed record Mapping
     /// <summary>What deleting an org or a project does. Deleting a doc always cascades.</summary>
     public required DeleteBehavior OnDelete { get; init; }
 
+    /// <summary>The type, if any, that has only a foreign key to its parent.</summary>
+    public required Kind? WithoutNavigation { get; init; }
+
     internal bool RequiresAddress => Address == Embedding.Complex;
 
     internal bool DocsSpanTables => Inheritance is Inheritance.Tpt or Inheritance.Tpc;
@@ -80,7 +83,7 @@ internal sealed record Mapping
         _ => ["Id"],
     };
 
-    public static Mapping Roll(Dice dice)
+    public static Mapping Roll(Dice dice, Features features)
     {
         var mapping = new Mapping
         {
@@ -98,9 +101,16 @@ internal sealed record Mapping
             LowersTitles = dice.Chance(35),
             StageIsText = dice.Chance(50),
             OnDelete = dice.Pick(DeleteBehavior.Cascade, DeleteBehavior.SetNull),
+            WithoutNavigation = features.Roll(70, Form.FollowByType, Form.PartOf) ? dice.Pick(Kind.All[1..]) : null,
         };
         return mapping.WithinEfCoreLimits();
     }
+
+    public bool HasNavigationUp(Kind kind) => kind.Parent is not null && kind != WithoutNavigation;
+
+    /// <summary>The key of the row with this id, as the values of some fields.</summary>
+    public IEnumerable<KeyValuePair<string, object?>> KeyIn(string[] fields, int id) =>
+        fields.Zip(KeyOf(id), (field, value) => new KeyValuePair<string, object?>(field, value));
 
     public string[] ForeignKeyFields(Kind kind)
     {

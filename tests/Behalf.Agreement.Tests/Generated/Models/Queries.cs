@@ -42,6 +42,8 @@ internal sealed class Queries<TRow> : IQueries
             BulkCall.ExecuteDelete => rows.ExecuteDeleteAsync(),
             _ when write.Field == "Rank" =>
                 rows.ExecuteUpdateAsync(set => set.SetProperty(row => row.Rank, (int?)write.Value)),
+            _ when write.Field == "Hits" =>
+                rows.ExecuteUpdateAsync(set => set.SetProperty(row => row.Hits, (int?)write.Value)),
             _ => rows.ExecuteUpdateAsync(set => set.SetProperty(row => row.OwnerId, (int?)write.Value)),
         };
     }

@@ -29,6 +29,9 @@ public abstract class Row
 
     public decimal Price { get; set; }
 
+    /// <summary>A counter that no rule reads, so that a bulk update may set it.</summary>
+    public int? Hits { get; set; }
+
     public int? CreatedBy { get; set; }
 
     public int? UpdatedBy { get; set; }

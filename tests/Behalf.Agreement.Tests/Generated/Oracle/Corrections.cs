@@ -48,7 +48,8 @@ internal sealed class Corrections(RuleBook book, Write write, World before, Worl
 
     private void Stamp(Step step, RowState row, RowState? stored)
     {
-        bool changes = stored is null || row.FieldsUnlike(stored).Except(Fields.Stamps).Any();
+        // A single statement stamps each row that it reaches.
+        bool changes = stored is null || write.Bulk is { IsOneStatement: true } || row.FieldsUnlike(stored).Except(Fields.Stamps).Any();
         if (write.Caller.IsSystem)
         {
             // As system, supplied values stay, and a posted copy supplies them all.

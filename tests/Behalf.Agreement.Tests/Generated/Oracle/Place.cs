@@ -6,6 +6,11 @@ namespace Behalf.Agreement.Tests.Generated;
 /// <param name="Save">While the way is among rows as they will be: the row being judged, and the moment before the save.</param>
 internal sealed record Place(RowState? Row, World World, (RowState Judged, World Before)? Save = null)
 {
+    /// <summary>In a RequireOfChange, the row as it is stored.</summary>
+    public Place? Was { get; init; }
+
+    public bool HasNewParent => Parent is { Row: not null, Save: not null };
+
     public int? OwnerId => Int("OwnerId");
 
     public int? Rank => Int("Rank");
@@ -42,6 +47,8 @@ internal sealed record Place(RowState? Row, World World, (RowState Judged, World
 
     public bool TextIs(string field, string? text) =>
         Row?[field] is string stored && stored.Equals(text, World.Collation);
+
+    public bool TitleStartsWith(string? prefix) => prefix is not null && Title?.StartsWith(prefix, World.Collation) == true;
 
     public IEnumerable<Place> Children(Kind kind) =>
         Row is null

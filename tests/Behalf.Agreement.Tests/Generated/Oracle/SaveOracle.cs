@@ -17,6 +17,19 @@ internal sealed class SaveOracle(RuleBook book, Write write, World before, World
 {
     private Mapping Mapping => before.Mapping;
 
+    /// <summary>The rows whose update is a soft delete.</summary>
+    public IEnumerable<RowState> SoftDeleted => write.Steps
+        .Where(step => step.Act == Act.Update && UpdateOf(new(book, write.Caller), step).IsSoftDelete)
+        .Select(step => Stored(step).Row!);
+
+    /// <summary>The rows that a bulk call writes. It passes over those that do not allow it.</summary>
+    public static RowState[] Reach(BulkWrite bulk, World world, Evaluator rules) =>
+    [
+        .. world.Of(bulk.Kind).Where(row => Equals(row["Size"], bulk.Size) && (bulk.Call == BulkCall.ExecuteUpdate
+            ? rules.AllowsSetting(bulk.Field, new(row, world))
+            : rules.Allows(bulk.Deletes ? Access.Delete : Access.Update, row, world))),
+    ];
+
     public Expectation Judge()
     {
         if (!AllowsAll(new(book, write.Caller)))
@@ -24,9 +37,38 @@ internal sealed class SaveOracle(RuleBook book, Write write, World before, World
             return Expectation.Refused;
         }
 
-        bool isCertain = AllowsAll(new(book, write.Caller, wary: true)) && !write.Steps.Any(MayBeRefused)
+        bool isCertain = AllowsAll(new(book, new Asker(write.Caller), wary: true)) && !write.Steps.Any(MayBeRefused)
             && !BulkMayBeRefused();
         return isCertain ? Expectation.Lands : Expectation.MayBeRefused;
+    }
+
+    /// <summary>The forms that have decided the write, each with whether it let the write or a row of it in.</summary>
+    public IEnumerable<(Form Form, bool LetsIn)> Decisions(Form? only = null)
+    {
+        if (BulkMayBeRefused())
+        {
+            return [];
+        }
+
+        var who = new Asker(write.Caller);
+        int actual = RowsWritten(who);
+        return (
+            from form in who.Met.Where(form => form == (only ?? form))
+            from outcome in (bool[])[false, true]
+            let supposed = RowsWritten(new(write.Caller, new(form, outcome)) { Afterwards = after })
+            where supposed != actual
+            select (form, actual > supposed)).Distinct();
+    }
+
+    private int RowsWritten(Asker who)
+    {
+        var rules = new Evaluator(book, who);
+        if (write.Bulk is { IsOneStatement: true } bulk)
+        {
+            return Reach(bulk, before, rules).Length;
+        }
+
+        return AllowsAll(rules) ? write.Steps.Count : 0;
     }
 
     private bool AllowsAll(Evaluator rules) => write.Steps.All(step => step.Act switch
@@ -48,28 +90,23 @@ internal sealed class SaveOracle(RuleBook book, Write write, World before, World
         Place created = AsItWillBe(step);
         return rules.Allows(Access.Create, created)
             && GivenFields(step, created.Row!).All(field => rules.AllowsField(Verb.WritableIf, field, created))
-            && MayNameParent(rules, created);
+            && rules.MayNameParent(created);
     }
 
     private bool AllowsUpdate(Evaluator rules, Step step)
     {
-        Place stored = Stored(step);
-        Place updated = AsItWillBe(step);
-        string[] changed = [.. updated.Row!.FieldsUnlike(stored.Row!)];
-        bool HoldsAfterwards(RulePlan rule, Access access) =>
-            rules.Holds(rule, rule.BeforeChange ? stored : updated, access);
-        bool IsWritable(string field) =>
-            rules.AllowsField(Verb.WritableIf, field, stored) && rules.AllowsField(Verb.WritableIf, field, updated);
-
-        return rules.Allows(Access.Update, stored)
-            && rules.Allows(Access.Update, stored.Row!.Type, HoldsAfterwards)
-            && changed.All(IsWritable)
-            && (!changed.Intersect(Mapping.ForeignKeyFields(step.Kind)).Any() || MayNameParent(rules, updated));
+        // UpdateEachAsync saves only the rows that it has changed.
+        UpdateOracle update = UpdateOf(rules, step);
+        return (write.Bulk is { Call: BulkCall.UpdateEach } && update.ChangesNothing)
+            || update.Allows(() => rules.Who.Outcome(Form.SoftCascade, GoesWithParent(rules, step)));
     }
 
-    /// <summary>A new or changed foreign key must name a readable row, or one added in the same save.</summary>
-    private static bool MayNameParent(Evaluator rules, Place row) =>
-        row.Parent is { Row: null } or { Save: not null } || rules.Allows(Access.Read, row.Parent);
+    private bool GoesWithParent(Evaluator rules, Step child) =>
+        (child.Kind.Parent == Kind.Doc || Mapping.OnDelete == DeleteBehavior.Cascade)
+        && write.Steps.Any(step =>
+            step.Act == Act.Update && Stored(step).Row!.Is(Stored(child).Parent.Row) && UpdateOf(rules, step).IsSoftDelete);
+
+    private UpdateOracle UpdateOf(Evaluator rules, Step step) => new(book, rules, Stored(step), AsItWillBe(step));
 
     /// <summary>
     /// The fields of a new row that differ from a new object's, other than by a default of the database.
@@ -108,10 +145,20 @@ internal sealed class SaveOracle(RuleBook book, Write write, World before, World
         {
             { Call: BulkCall.ExecuteDelete } bulk =>
                 PoliciesOf(bulk.Kind.WithDescendants).Any(policy => policy.KeepsHistory),
-            { Call: BulkCall.ExecuteUpdate } bulk =>
-                book.Mentions(bulk.Field) || PoliciesOf([bulk.Kind]).Any(policy => policy.KeepsHistory || policy.Stamps),
+            { Call: BulkCall.ExecuteUpdate } bulk => book.Mentions(bulk.Field)
+                || PoliciesOf([bulk.Kind]).Any(policy => MayRefuse(policy, bulk)),
             _ => false,
         };
+    }
+
+    private bool MayRefuse(PolicyPlan policy, BulkWrite bulk)
+    {
+        bool skipsHistory = policy.KeepsHistory && !(bulk.Field == "Hits" && book.TrimsHistory(policy.Type));
+        bool canStamp = policy.Rules.Any(rule => rule.Verb == Verb.AllowUpdateOf && rule.Covers(bulk.Field))
+            && !book.Mentions("UpdatedBy")
+            && !(bulk.Kind == Kind.Project && Mapping.ProjectIsSplit);
+        bool runsAppsCode = !write.Caller.IsSystem && policy.Rules.Any(rule => book.Mentions(rule, "IsNear"));
+        return skipsHistory || (policy.Stamps && !canStamp) || runsAppsCode;
     }
 
     private Place Stored(Step step) => new(before.Find(step.Kind, step.Id), before);

@@ -95,6 +95,31 @@ internal static class Atoms
 
     public static Clause OfColumns(Dice dice) => dice.Pick(dice.Chance(60) ? WithActor : OfAnyRow);
 
+    /// <summary>A DeletedWhen, with a value that makes it true.</summary>
+    public static RulePlan SoftDelete(Dice dice, Type type, Mapping mapping)
+    {
+        bool hasAddress = Kind.Of(type) == Kind.Doc && mapping.Address != Embedding.None;
+        (Clause test, string field, object? mark) = dice.Between(0, hasAddress ? 7 : 5) switch
+        {
+            0 or 1 => (OfRow<Row>(r => r.Flag == true, r => r.Flag == true), "Flag", true),
+            2 => (OfRow<Row>(r => r.Stage == Stage.Live, r => r.Stage == Stage.Live), "Stage", Stage.Live),
+            3 => (OfRow<Row>(r => r.Rank == null, r => r.Rank == null), "Rank", null),
+            4 => (OfRow<Row>(r => r.Price > 50m, r => r.Price > 50m), "Price", 99.996m),
+            5 => (OfRow<Row>(r => r.Title!.StartsWith("ab"), r => r.TitleStartsWith("ab")), "Title", "abc"),
+            _ => (Embedded(OfAddress[2], mapping.Address), "Address.Zone", (object?)3),
+        };
+        return new(Verb.DeletedWhen, test) { Field = field, Mark = mark };
+    }
+
+    public static Clause OfActor<TRow>(Expression<Func<Member, TRow, bool>> test, Func<Member, Place, bool> holds) => new(
+        row => new ReplacingExpressionVisitor(test.Parameters, [Clause.Me, row]).Visit(test.Body),
+        (who, place, against) => who.Me is null ? against : holds(who.Me, place));
+
+    /// <summary>A meaning of null goes against the actor.</summary>
+    public static Clause OfPasses(Expression<Func<Row, bool>> test, Func<Passes, Place, bool?> holds) => new(
+        row => ReplacingExpressionVisitor.Replace(test.Parameters[0], row, test.Body),
+        (who, place, against) => holds(who.Passes, place) ?? against);
+
     // On MariaDB, Behalf refuses a rule that searches a JSON array.
     private static bool CanSearch(Embedding lines) => DatabaseTestFramework.CurrentDatabase == TestDatabase.MariaDb
         ? lines == Embedding.OwnedTable
@@ -105,11 +130,6 @@ internal static class Atoms
         clause with { GoesDown = embedding is Embedding.Owned or Embedding.OwnedTable or Embedding.OwnedJson };
 
     private static bool IsLoner(Member member) => member.Team is null;
-
-    private static Clause OfActor<TRow>(Expression<Func<Member, TRow, bool>> test, Func<Member, Place, bool> holds) =>
-        new(
-        row => new ReplacingExpressionVisitor(test.Parameters, [Clause.Me, row]).Visit(test.Body),
-        (me, place, against) => me is null ? against : holds(me, place));
 
     private static Clause OfRow<TRow>(Expression<Func<TRow, bool>> test, Func<Place, bool> holds) => new(
         row => ReplacingExpressionVisitor.Replace(test.Parameters[0], row, test.Body),

@@ -1,9 +1,10 @@
 using System.Linq.Expressions;
+using Microsoft.EntityFrameworkCore.Query;
 
 namespace Behalf.Agreement.Tests.Generated;
 
-/// <summary>What a clause means. <c>against</c> is the outcome that goes against an anonymous visitor.</summary>
-internal delegate bool Meaning(Member? me, Place place, bool against);
+/// <summary>What a clause means. <c>against</c> is the outcome that goes against the actor.</summary>
+internal delegate bool Meaning(Asker who, Place place, bool against);
 
 /// <summary>A test as a policy would write it, beside its meaning in plain C#.</summary>
 /// <param name="Write">Makes the test of the row that the given expression names.</param>
@@ -11,6 +12,9 @@ internal delegate bool Meaning(Member? me, Place place, bool against);
 internal sealed record Clause(Func<Expression, Expression> Write, Meaning Holds)
 {
     public static readonly ParameterExpression Me = Expression.Parameter(typeof(Member), "me");
+
+    /// <summary>Stands for the stored row in a RequireOfChange, of whichever type.</summary>
+    public static readonly ParameterExpression Was = Expression.Parameter(typeof(SecretDoc), "was");
 
     public static readonly Clause Always = new(_ => Expression.Constant(true), (_, _, _) => true);
 
@@ -23,7 +27,7 @@ internal sealed record Clause(Func<Expression, Expression> Write, Meaning Holds)
     public Clause Not() => this with
     {
         Write = row => Expression.Not(Write(row)),
-        Holds = (me, place, against) => !Holds(me, place, !against),
+        Holds = (who, place, against) => !Holds(who, place, !against),
     };
 
     public Clause And(Clause other) => Join(other, Expression.AndAlso, (one, two) => one && two);
@@ -33,7 +37,7 @@ internal sealed record Clause(Func<Expression, Expression> Write, Meaning Holds)
     public Clause OfParent(Kind parent) => this with
     {
         Write = row => Write(Expression.Property(row, parent.Name)),
-        Holds = (me, place, against) => Holds(me, place.Parent, against),
+        Holds = (who, place, against) => Holds(who, place.Parent, against),
         GoesDown = false,
         ComesBackDown = GoesDown || ComesBackDown,
     };
@@ -41,9 +45,22 @@ internal sealed record Clause(Func<Expression, Expression> Write, Meaning Holds)
     public Clause OfOnlyChild(Kind child) => this with
     {
         Write = row => Write(Expression.Property(row, child.NameInParent)),
-        Holds = (me, place, against) => Holds(me, place.Child(child), against),
+        Holds = (who, place, against) => Holds(who, place.Child(child), against),
         GoesDown = true,
     };
+
+    /// <summary>In a RequireOfChange, the same test of the row as it is stored.</summary>
+    public Clause OfStoredRow() => new(_ => Write(Was), (who, place, against) => Holds(who, place.Was!, against));
+
+    /// <summary>The same clause, counted as a use of a form.</summary>
+    public Clause Of(Form form) => this with { Holds = (who, place, against) => who.Outcome(form, Holds(who, place, against)) };
+
+    public LambdaExpression OnChange(Type type)
+    {
+        ParameterExpression was = Expression.Parameter(type, "was");
+        ParameterExpression now = Expression.Parameter(type, "now");
+        return Expression.Lambda(ReplacingExpressionVisitor.Replace(Was, was, Write(now)), Me, was, now);
+    }
 
     public LambdaExpression On(Type type, bool withActor = true)
     {
@@ -54,7 +71,7 @@ internal sealed record Clause(Func<Expression, Expression> Write, Meaning Holds)
     private Clause Join(Clause other, Func<Expression, Expression, Expression> write, Func<bool, bool, bool> holds) =>
         new(
         row => write(Write(row), other.Write(row)),
-        (me, place, against) => holds(Holds(me, place, against), other.Holds(me, place, against)))
+        (who, place, against) => holds(Holds(who, place, against), other.Holds(who, place, against)))
         {
             GoesDown = GoesDown || other.GoesDown,
             ComesBackDown = ComesBackDown || other.ComesBackDown,

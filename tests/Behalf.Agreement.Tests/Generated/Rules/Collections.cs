@@ -10,12 +10,12 @@ internal sealed class Collections(Kind kind)
     public Clause Any(Clause each) => Over(
         each,
         items => Linq("Any", items, Each(each.Write)),
-        (me, place, against) => place.Children(kind).Any(child => each.Holds(me, child, against)));
+        (who, place, against) => place.Children(kind).Any(child => each.Holds(who, child, against)));
 
     public Clause All(Clause each) => Over(
         each,
         items => Linq("All", items, Each(each.Write)),
-        (me, place, against) => place.Children(kind).All(child => each.Holds(me, child, against)));
+        (who, place, against) => place.Children(kind).All(child => each.Holds(who, child, against)));
 
     public Clause AnyAfterWhere(Clause each) => Any(each) with
     {
@@ -36,7 +36,7 @@ internal sealed class Collections(Kind kind)
             [typeof(int?)],
             Call(typeof(Enumerable), "Select", [kind.Type, typeof(int?)], items, Each(child => Property(child, "OwnerId"))),
             Convert(Property(Clause.Me, "Id"), typeof(int?))),
-        (me, place, against) => place.Children(kind).Any(child => me is null ? against : child.OwnerId == me.Id));
+        (who, place, against) => place.Children(kind).Any(child => who.Me is null ? against : child.OwnerId == who.Me.Id));
 
     public Clause CountPropertyReaches(int count) => Over(
         Clause.Always,
@@ -54,7 +54,7 @@ internal sealed class Collections(Kind kind)
     public Clause CountReaches(int count, Clause withoutActor) => Over(
         withoutActor,
         items => GreaterThanOrEqual(Linq("Count", items, Each(withoutActor.Write)), Constant(count)),
-        (me, place, against) => place.Children(kind).Count(child => withoutActor.Holds(me, child, against)) >= count);
+        (who, place, against) => place.Children(kind).Count(child => withoutActor.Holds(who, child, against)) >= count);
 
     public Clause SizesExceed(int sum) => Over(
         Clause.Always,

@@ -33,7 +33,7 @@ internal sealed class GeneratedPolicy<TRow> : Policy<Member, TRow>
 
         if (plan.TrimsHistory)
         {
-            KeepHistory().Except(row => row.Flag).Mask(row => row.Stage);
+            KeepHistory().Except(row => row.Flag, row => row.Hits).Mask(row => row.Stage);
         }
         else if (plan.KeepsHistory)
         {
@@ -46,12 +46,27 @@ internal sealed class GeneratedPolicy<TRow> : Policy<Member, TRow>
     private static Expression<Func<Member, TRow, bool>> TestOf(RulePlan plan) =>
         (Expression<Func<Member, TRow, bool>>)plan.Clause.On(typeof(TRow));
 
+    private static Expression<Func<TRow, bool>> TestOfRow(RulePlan plan) =>
+        (Expression<Func<TRow, bool>>)plan.Clause.On(typeof(TRow), withActor: false);
+
     private void Declare(RulePlan plan)
     {
         switch (plan.Verb)
         {
-            case Verb.Follow:
-                FollowParent();
+            case Verb.Follow or Verb.PartOf:
+                FollowParent(plan);
+                break;
+            case Verb.RequireOfChange:
+                RequireOfChange((Expression<Func<Member, TRow, TRow, bool>>)plan.Clause.OnChange(typeof(TRow)));
+                break;
+            case Verb.DeletedWhen:
+                DeletedWhen(TestOfRow(plan)).With([.. plan.Named.Select(Path)]);
+                break;
+            case Verb.MayNameHiddenRow:
+                Field(Path(plan.Field!)).MayNameHiddenRow();
+                break;
+            case Verb.MayNameHiddenRowIf:
+                Field(Path(plan.Field!)).MayNameHiddenRowIf(TestOf(plan));
                 break;
             case Verb.ReadableIf:
                 Field(Path(plan.Field!)).ReadableIf(TestOf(plan));
@@ -73,35 +88,56 @@ internal sealed class GeneratedPolicy<TRow> : Policy<Member, TRow>
         Verb.Require => Require(TestOf(plan)),
         Verb.Deny => Deny(AccessOf(plan), TestOf(plan)),
         Verb.Allow => Allow(AccessOf(plan), TestOf(plan)),
-        _ => AllowAnyone(AccessOf(plan), (Expression<Func<TRow, bool>>)plan.Clause.On(typeof(TRow), withActor: false)),
+        Verb.AllowUpdateOf => AllowUpdateOf(Paths(plan.Named), TestOf(plan)),
+        _ => AllowAnyone(AccessOf(plan), TestOfRow(plan)),
     };
 
-    private void FollowParent()
+    private void FollowParent(RulePlan plan)
     {
         Kind parent = Kind.Of(typeof(TRow)).Parent!;
-        ParameterExpression row = Expression.Parameter(typeof(TRow), "row");
-        Expression navigation = Expression.Property(row, parent.Name);
-        if (parent == Kind.Org)
+        Action<RulePlan> follow = parent.Name switch
         {
-            Follow(Expression.Lambda<Func<TRow, Org?>>(navigation, row));
-        }
-        else if (parent == Kind.Project)
-        {
-            Follow(Expression.Lambda<Func<TRow, Project?>>(navigation, row));
-        }
-        else
-        {
-            Follow(Expression.Lambda<Func<TRow, Doc?>>(navigation, row));
-        }
+            nameof(Org) => FollowParent<Org>,
+            nameof(Project) => FollowParent<Project>,
+            _ => FollowParent<Doc>,
+        };
+        follow(plan);
     }
 
-    private Expression<Func<TRow, object?>> Path(string field)
+    private void FollowParent<TParent>(RulePlan plan)
+        where TParent : class
     {
         ParameterExpression row = Expression.Parameter(typeof(TRow), "row");
+        var navigation = Expression.Lambda<Func<TRow, TParent?>>(Expression.Property(row, typeof(TParent).Name), row);
+        Action declare = plan switch
+        {
+            { Verb: Verb.PartOf, ByType: true } => () => PartOf<TParent>(),
+            { Verb: Verb.PartOf } => () => PartOf(navigation),
+            { FollowsForSome: true, ByType: true } => () => Follow<TParent>(AccessOf(plan)),
+            { FollowsForSome: true } => () => Follow(navigation, AccessOf(plan)),
+            { ByType: true } => () => Follow<TParent>(),
+            _ => () => Follow(navigation),
+        };
+        declare();
+    }
+
+    private Expression<Func<TRow, object?>> Path(string field) => Paths([field]);
+
+    /// <summary><c>row => row.A</c>, or <c>row => new { row.A, row.B }</c>.</summary>
+    private Expression<Func<TRow, object?>> Paths(string[] fields)
+    {
+        ParameterExpression row = Expression.Parameter(typeof(TRow), "row");
+        Expression[] values = [.. fields.Select(field => Expression.Convert(Read(row, field), typeof(object)))];
+        Type pair = new { A = new object(), B = new object() }.GetType();
+        Expression body = values is [var only] ? only : Expression.New(pair.GetConstructors()[0], values, pair.GetProperties());
+        return Expression.Lambda<Func<TRow, object?>>(body, row);
+    }
+
+    private Expression Read(Expression row, string field)
+    {
         Type shadowType = field == "Tenant" ? typeof(int?) : _mapping.KeyOf(1)[0].GetType();
-        Expression value = Fields.IsShadow(field)
+        return Fields.IsShadow(field) && typeof(TRow).GetProperty(field) is null
             ? Expression.Call(typeof(EF), nameof(EF.Property), [shadowType], row, Expression.Constant(field))
-            : field.Split('.').Aggregate<string, Expression>(row, Expression.Property);
-        return Expression.Lambda<Func<TRow, object?>>(Expression.Convert(value, typeof(object)), row);
+            : field.Split('.').Aggregate(row, Expression.Property);
     }
 }

@@ -1,17 +1,19 @@
+using static Behalf.Agreement.Tests.Generated.RulePlan;
+
 namespace Behalf.Agreement.Tests.Generated;
 
 /// <summary>Makes policies that allow about as much as they refuse.</summary>
-internal sealed class PolicyGenerator(Dice dice, Mapping mapping)
+internal sealed class PolicyGenerator(Dice dice, Mapping mapping, Features features)
 {
-    private static readonly Access[] Everything = [Access.Read, Access.Create, Access.Update, Access.Delete];
+    private static readonly Access[] Writes = [Access.Create, Access.Update, Access.Delete, RuleBook.Approve];
 
     // Some scenarios have no history or no stamps at all, since those keep ExecuteUpdate and ExecuteDelete from running.
-    private readonly int _historyChance = dice.Pick(0, 60, 100, 100);
+    private readonly int _historyChance = features.Has(Form.PartOf) ? 90 : dice.Pick(0, 60, 100, 100);
     private readonly int _stampChance = dice.Pick(0, 40, 80);
     private readonly bool _protectsOrgs = dice.Chance(85);
 
     // Rules that stay on their row are what lets a save take the short route, so some scenarios have no others.
-    private readonly bool _usesRelations = dice.Chance(70);
+    private readonly bool _usesRelations = dice.Chance(60);
 
     public RuleBook Roll()
     {
@@ -20,7 +22,8 @@ internal sealed class PolicyGenerator(Dice dice, Mapping mapping)
         {
             ClauseGenerator clauses = Clauses();
             Type type = typeof(SecretDoc);
-            List<RulePlan> rules = [Restriction(type, clauses), .. dice.Some(0, 1, () => Grant(type, clauses))];
+            List<RulePlan> rules =
+                [Restriction(type, clauses), .. dice.Some(0, 1, () => Grant(type, clauses)), .. OfUpdates(type, clauses)];
             if (dice.Chance(50))
             {
                 rules.Add(new(Verb.Require, clauses.Roll(type)));
@@ -32,21 +35,20 @@ internal sealed class PolicyGenerator(Dice dice, Mapping mapping)
         return new(policies);
     }
 
-    private ClauseGenerator Clauses() => new(dice, mapping, reach: _usesRelations ? dice.Pick(0, 1, 2, 2, 3) : 0);
+    private ClauseGenerator Clauses() =>
+        new(dice, mapping, features, reach: _usesRelations ? dice.Pick(0, 1, 2, 2, 3) : 0);
 
     private PolicyPlan PolicyOf(Kind kind)
     {
         ClauseGenerator clauses = Clauses();
         Type type = kind.Type;
-        List<RulePlan> rules = [];
         bool hasProtectedParent = kind.Parent is not null && (_protectsOrgs || kind.Parent != Kind.Org);
-        if (_usesRelations && hasProtectedParent && dice.Chance(30))
+        RulePlan? follow = hasProtectedParent ? Follow(kind) : null;
+        List<RulePlan> rules = follow is null ? [] : [follow];
+        if (follow is null || follow.FollowsForSome)
         {
-            rules.Add(new(Verb.Follow, Clause.Always) { Accesses = Everything });
-        }
-        else
-        {
-            rules.Add(new(Verb.Allow, clauses.Roll(type).Or(clauses.Roll(type))) { Accesses = Everything });
+            Clause test = follow is null ? clauses.Roll(type).Or(clauses.Roll(type)) : clauses.Roll(type);
+            rules.Add(new(Verb.Allow, test) { Accesses = Everything });
         }
 
         rules.AddRange(dice.Some(0, 1, () => new RulePlan(Verb.Allow, Atoms.IsBoss) { Accesses = Everything }));
@@ -54,17 +56,52 @@ internal sealed class PolicyGenerator(Dice dice, Mapping mapping)
         rules.AddRange(dice.Some(0, 2, () => Restriction(type, clauses)));
         rules.AddRange(
             dice.Some(0, 2, () => new RulePlan(Verb.WritableIf, clauses.Roll(type)) { Field = WritableField(kind) }));
-        rules.AddRange(dice.Some(0, 1, () => new RulePlan(Verb.ReadableIf, Atoms.OfColumns(dice)) { Field = dice.Pick("Rank", "Title") }));
+        rules.AddRange(
+            dice.Some(0, 1, () => new RulePlan(Verb.ReadableIf, clauses.OfColumns()) { Field = dice.Pick("Rank", "Title") }));
+        rules.AddRange(OfUpdates(type, clauses));
+        if (hasProtectedParent && features.Roll(70, Form.HiddenRow))
+        {
+            rules.AddRange(dice.Some(1, 2, () => HiddenRowGrant(kind, clauses)));
+        }
+
+        // Only where a parent can be created and not changed does it matter that its parts may come with it.
+        if (kind.Children.Length > 0 && features.Roll(70, Form.PartOf))
+        {
+            rules.Add(new(Verb.Allow, clauses.Roll(type)) { Accesses = [Access.Create] });
+        }
 
         bool keepsHistory = dice.Chance(_historyChance);
-        return new(type, rules, dice.Chance(_stampChance), keepsHistory) { TrimsHistory = keepsHistory && dice.Chance(20) };
+        bool trimsHistory = keepsHistory && features.Roll(90, Form.BulkFieldGrant);
+        return new(type, rules, dice.Chance(_stampChance), keepsHistory) { TrimsHistory = trimsHistory };
+    }
+
+    private RulePlan? Follow(Kind kind)
+    {
+        bool isFeatured = features.Has(Form.PartOf, Form.FollowByType, Form.FollowForSome);
+        if (!dice.Chance(isFeatured ? 65 : 20))
+        {
+            return null;
+        }
+
+        bool byType = !mapping.HasNavigationUp(kind) || features.Roll(70, Form.FollowByType);
+        if (features.Roll(85, Form.PartOf))
+        {
+            return new(Verb.PartOf, Clause.Always) { Accesses = Everything, ByType = byType };
+        }
+
+        Access[] some = dice.Chance(75) ? [Access.Read, .. dice.Some(0, 2, () => dice.Pick(Writes)).Distinct()] : SomeWrites();
+        return new(Verb.Follow, Clause.Always)
+        {
+            Accesses = features.Roll(90, Form.FollowForSome) ? some : Everything,
+            ByType = byType,
+        };
     }
 
     private RulePlan Grant(Type type, ClauseGenerator clauses)
     {
         bool toAnyone = dice.Chance(30);
         Access[] accesses = dice.Chance(60) ? [Access.Read, .. SomeWrites()] : SomeWrites();
-        return new(toAnyone ? Verb.AllowAnyone : Verb.Allow, clauses.Roll(type, withActor: !toAnyone))
+        return new(toAnyone ? Verb.AllowAnyone : Verb.Allow, clauses.Roll(type, toAnyone ? Sees.Passes : Sees.Actor))
         {
             Accesses = accesses,
             BeforeChange = accesses.Contains(Access.Update) && dice.Chance(30),
@@ -87,8 +124,53 @@ internal sealed class PolicyGenerator(Dice dice, Mapping mapping)
         return new(Verb.Deny, clauses.Roll(type)) { Accesses = accesses, BeforeChange = accesses.Contains(Access.Update) && dice.Chance(30) };
     }
 
-    private Access[] SomeWrites() =>
-        [.. dice.Some(1, 3, () => dice.Pick(Access.Create, Access.Update, Access.Delete, RuleBook.Approve)).Distinct()];
+    /// <summary>The rules that look at what an update changes, each with what gives it something to decide.</summary>
+    private IEnumerable<RulePlan> OfUpdates(Type type, ClauseGenerator clauses)
+    {
+        if (features.Roll(70, Form.FieldGrant, Form.BulkFieldGrant))
+        {
+            yield return new(Verb.Allow, clauses.Roll(type).Or(clauses.Roll(type))) { Accesses = [Access.Read] };
+            yield return FieldGrant(type, clauses, "Hits");
+            if (dice.Chance(60))
+            {
+                yield return FieldGrant(type, clauses, AnyField(type));
+            }
+        }
+
+        if (features.Roll(70, Form.ChangeRule))
+        {
+            yield return new(Verb.RequireOfChange, clauses.OfChange(type));
+        }
+
+        if (features.Roll(type == typeof(SecretDoc) ? 30 : 90, Form.SoftDelete, Form.SoftCascade))
+        {
+            RulePlan deletion = Atoms.SoftDelete(dice, type, mapping) with { Named = [.. dice.Some(0, 2, () => AnyField(type))] };
+            yield return deletion;
+            yield return new(dice.Pick(Verb.Allow, Verb.Deny), clauses.Roll(type)) { Accesses = [Access.Delete] };
+            if (dice.Chance(30))
+            {
+                yield return new(Verb.Deny, deletion.Clause.And(clauses.Roll(type))) { Accesses = [Access.Read] };
+            }
+        }
+    }
+
+    private RulePlan FieldGrant(Type type, ClauseGenerator clauses, string field) => new(Verb.AllowUpdateOf, clauses.Roll(type))
+    {
+        Named = dice.Chance(50) ? [field] : [field, AnyField(type)],
+        BeforeChange = dice.Chance(25),
+    };
+
+    private RulePlan HiddenRowGrant(Kind kind, ClauseGenerator clauses)
+    {
+        string field = mapping.HasNavigationUp(kind) && dice.Chance(40) ? kind.Parent!.Name : mapping.ForeignKeyFields(kind)[0];
+        return dice.Chance(15)
+            ? new(Verb.MayNameHiddenRow, Clause.Always) { Field = field }
+            : new(Verb.MayNameHiddenRowIf, clauses.Roll(kind.Type)) { Field = field };
+    }
+
+    private Access[] SomeWrites() => [.. dice.Some(1, 3, () => dice.Pick(Writes)).Distinct()];
+
+    private string AnyField(Type type) => dice.Chance(20) ? dice.Pick("Flag", "Stage") : WritableField(Kind.Of(type));
 
     private string WritableField(Kind kind)
     {

@@ -7,34 +7,59 @@ internal enum Verb
     AllowAnyone,
     Deny,
     Follow,
+    PartOf,
+    AllowUpdateOf,
+    RequireOfChange,
+    DeletedWhen,
     ReadableIf,
     WritableIf,
+    MayNameHiddenRow,
+    MayNameHiddenRowIf,
 }
 
 /// <summary>One declaration of a policy.</summary>
 internal sealed record RulePlan(Verb Verb, Clause Clause)
 {
+    public static readonly Access[] Everything = [Access.Read, Access.Create, Access.Update, Access.Delete];
+
     public Access[] Accesses { get; init; } = [];
 
     public bool BeforeChange { get; init; }
 
+    /// <summary>Whether it names the parent by its type, and not by a navigation.</summary>
+    public bool ByType { get; init; }
+
+    /// <summary>The field of a field rule, or the one that a DeletedWhen reads.</summary>
     public string? Field { get; init; }
 
-    public bool Grants => Verb is Verb.Allow or Verb.AllowAnyone or Verb.Follow;
+    /// <summary>The fields that an AllowUpdateOf grants, or that a DeletedWhen comes with.</summary>
+    public string[] Named { get; init; } = [];
+
+    /// <summary>A value of <see cref="Field"/> that makes a DeletedWhen true.</summary>
+    public object? Mark { get; init; }
+
+    public bool Follows => Verb is Verb.Follow or Verb.PartOf;
+
+    public bool FollowsForSome => Follows && Accesses != Everything;
+
+    public bool Grants => Follows || Verb is Verb.Allow or Verb.AllowAnyone;
 
     public bool Governs(Access access) => Verb == Verb.Require || Accesses.Contains(access);
 
-    public bool Covers(string field) => field == Field || field.StartsWith($"{Field}.", StringComparison.Ordinal);
+    /// <summary>Whether it names the field, or a member that holds it.</summary>
+    public bool Covers(string field) =>
+        Named.Append(Field).Any(named => field == named || field.StartsWith($"{named}.", StringComparison.Ordinal));
 
     public string Describe(Type type) =>
-        $"{Verb}({string.Join<Access>('|', Accesses)}{Field}) {(Verb == Verb.Follow ? "" : Clause.On(type).Body)}"
+        $"{Verb}({string.Join<object?>('|', [.. Accesses, Field, .. Named])}) {(Follows ? "" : Clause.On(type).Body)}"
+        + (ByType ? "by type" : "")
         + (BeforeChange ? " BeforeChange" : "");
 }
 
 /// <summary>What one type's policy declares.</summary>
 internal sealed record PolicyPlan(Type Type, List<RulePlan> Rules, bool Stamps, bool KeepsHistory)
 {
-    /// <summary>Whether history leaves out Flag and masks Stage.</summary>
+    /// <summary>Whether history leaves out Flag and Hits, and masks Stage.</summary>
     public bool TrimsHistory { get; init; }
 
     public override string ToString() =>
@@ -47,14 +72,21 @@ internal sealed class RuleBook(List<PolicyPlan> policies)
 {
     public static readonly Access Approve = Access.Named("approve");
 
-    private readonly string _text = string.Join('\n', policies);
+    private readonly Dictionary<object, string> _tests = policies
+        .SelectMany(policy => policy.Rules, (policy, rule) => (Rule: (object)rule, Text: TextOf(rule, policy.Type)))
+        .ToDictionary(test => test.Rule, test => test.Text, ReferenceEqualityComparer.Instance);
 
     public IReadOnlyList<PolicyPlan> Policies => policies;
+
+    /// <summary>The kinds that some rule reads with <c>Rows</c>.</summary>
+    public Kind[] TablesRead => field ??= [.. Kind.All.Where(kind => Mentions($"other{kind}"))];
 
     /// <summary>The type's own policy and that of its base type.</summary>
     public IEnumerable<PolicyPlan> For(Type type) => policies.Where(policy => policy.Type.IsAssignableFrom(type));
 
     public IEnumerable<RulePlan> RulesOf(Type type) => For(type).SelectMany(policy => policy.Rules);
+
+    public RulePlan[] RulesOf(Type type, Verb verb) => [.. RulesOf(type).Where(rule => rule.Verb == verb)];
 
     public bool Protects(Type type) => For(type).Any();
 
@@ -64,8 +96,13 @@ internal sealed class RuleBook(List<PolicyPlan> policies)
 
     public bool TrimsHistory(Type type) => For(type).Any(policy => policy.TrimsHistory);
 
-    /// <summary>Whether any rule of any type names the field.</summary>
-    public bool Mentions(string field) => _text.Contains(field, StringComparison.Ordinal);
+    /// <summary>Whether any rule of any type reads or guards the field.</summary>
+    public bool Mentions(string field) => _tests.Values.Any(text => text.Contains(field, StringComparison.Ordinal));
 
-    public override string ToString() => _text;
+    public bool Mentions(RulePlan rule, params IEnumerable<string> words) =>
+        words.Any(word => _tests[rule].Contains(word, StringComparison.Ordinal));
+
+    public override string ToString() => string.Join('\n', policies);
+
+    private static string TextOf(RulePlan rule, Type type) => $"{rule.Field} {rule.Clause.On(type).Body}";
 }

@@ -1,3 +1,5 @@
+using System.Collections;
+
 namespace Behalf.Agreement.Tests.Generated;
 
 /// <summary>Puts steps into a context as an app would. The same code serves plain EF Core and Behalf.</summary>
@@ -35,7 +37,7 @@ internal sealed class Stager(GeneratedDb db, Serials serials)
         {
             Kind kind = step.Kind.Parent!;
             Row parent = _staged.GetValueOrDefault((kind, parentId)) ?? LoadAsSystem(kind, [parentId]).Single();
-            row.GetType().GetProperty(kind.Name)!.SetValue(row, parent);
+            Connect(row, parent, step.Kind);
             Assign(row, [.. step.Values]);
         }
         else
@@ -45,6 +47,22 @@ internal sealed class Stager(GeneratedDb db, Serials serials)
 
         db.Add(row);
         return row;
+    }
+
+    private void Connect(Row row, Row parent, Kind kind)
+    {
+        if (Mapping.HasNavigationUp(kind))
+        {
+            row.GetType().GetProperty(kind.Parent!.Name)!.SetValue(row, parent);
+        }
+        else if (row is Review review)
+        {
+            ((Doc)parent).Review = review;
+        }
+        else
+        {
+            ((IList)parent.GetType().GetProperty(kind.NameInParent)!.GetValue(parent)!).Add(row);
+        }
     }
 
     private Row Track(Step step)
@@ -77,17 +95,14 @@ internal sealed class Stager(GeneratedDb db, Serials serials)
 
         if (step.Act != Act.Create || Mapping.Key != KeyType.Identity)
         {
-            Assign(row, [.. KeyOf(step.Id, Mapping.KeyFields)]);
+            Assign(row, [.. Mapping.KeyIn(Mapping.KeyFields, step.Id)]);
         }
 
         return row;
     }
 
     private IEnumerable<KeyValuePair<string, object?>> ForeignKeyOf(Step step) =>
-        step.ParentId is { } id ? KeyOf(id, Mapping.ForeignKeyFields(step.Kind)) : [];
-
-    private IEnumerable<KeyValuePair<string, object?>> KeyOf(int id, string[] fields) =>
-        fields.Zip(Mapping.KeyOf(id), (field, value) => new KeyValuePair<string, object?>(field, value));
+        step.ParentId is { } id ? Mapping.KeyIn(Mapping.ForeignKeyFields(step.Kind), id) : [];
 
     // Setting a shadow property makes EF Core take note of the object's values, so those come last.
     private void Assign(Row row, List<KeyValuePair<string, object?>> values)

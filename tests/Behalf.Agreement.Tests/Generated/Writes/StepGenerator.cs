@@ -46,20 +46,49 @@ internal sealed class StepGenerator(Dice dice, RuleBook book, Caller caller, Wor
         }
 
         // A posted copy may change nothing. Two changes to the address could cancel out, so it gets one.
-        List<string> fields = dice.Some(step.Way == Way.Posted ? 0 : 1, 2, () => _values.FieldOf(step.Type));
+        List<string> fields = dice.Some(step.Way == Way.Posted ? 0 : 1, 2, () => FieldToChange(step.Type));
         foreach (string field in fields.DistinctBy(field => field.Split('.')[0]))
         {
             step.Values[field] = _values.Unlike(field, Held(step, row, field), row[field]);
         }
 
-        // The manual does not say whether system's save gets a time stamp if it changes nothing else, so it always does.
-        if (caller.IsSystem && book.Stamps(row.Type))
+        return WithRealChangeForSystem(step, row);
+    }
+
+    /// <summary>
+    /// Marks a row as deleted, and often its children too. One of those may only claim to be its child. Empty if the
+    /// row has no DeletedWhen, or has the mark already.
+    /// </summary>
+    public List<Step> SoftDelete(RowState row, RowState? claimedParent = null)
+    {
+        if (book.RulesOf(row.Type, Verb.DeletedWhen) is not [_, ..] rules)
         {
-            step.Values["Size"] = Enumerable.Range(0, 4)
-                .First(size => !Equals(size, row["Size"]) && !Equals(size, Held(step, row, "Size")));
+            return [];
         }
 
-        return step;
+        RulePlan rule = dice.Pick(rules);
+        Way way = dice.Pick(Way.Loaded, Way.Loaded, Way.LoadedByCaller, Way.Stub, Way.Forged, Way.Posted);
+        Step step = Begin(Act.Update, row, claimedParent is null ? way : Way.Forged);
+        if (Fields.Same(rule.Mark, Held(step, row, rule.Field!)) || rule.Clause.Holds(_rules.Who, new(row, world), false))
+        {
+            return [];
+        }
+
+        foreach ((string field, object? value) in claimedParent is null ? [] : Mapping.KeyIn(Mapping.ForeignKeyFields(row.Kind), claimedParent.Id))
+        {
+            step.Claimed[field] = value;
+        }
+
+        step.Values[rule.Field!] = rule.Mark;
+        foreach (string field in _values.FieldsOf(step.Type).Where(field => dice.Chance(rule.Covers(field) ? 40 : 3)))
+        {
+            if (step.Values.Keys.All(other => other.Split('.')[0] != field.Split('.')[0]))
+            {
+                step.Values[field] = _values.Unlike(field, Held(step, row, field), row[field]);
+            }
+        }
+
+        return [WithRealChangeForSystem(step, row), .. claimedParent is null ? SoftDeleteChildren(row) : []];
     }
 
     public Step Delete(RowState row)
@@ -72,6 +101,41 @@ internal sealed class StepGenerator(Dice dice, RuleBook book, Caller caller, Wor
         return withDescendants
             ? step with { AlsoLoaded = [.. world.WithDescendants(row).Skip(1).Where(world.CanBeQueried)] }
             : step;
+    }
+
+    private IEnumerable<Step> SoftDeleteChildren(RowState row)
+    {
+        foreach (Kind kind in row.Kind.Children.Where(_ => dice.Chance(60)))
+        {
+            RowState[] children = [.. world.ChildrenOf(row, kind)];
+            RowState[] strangers = [.. world.Of(kind).Except(children)];
+            List<Step> steps = !kind.SharesParentKey && strangers.Length > 0 && dice.Chance(25)
+                ? SoftDelete(dice.Pick(strangers), claimedParent: row)
+                : [.. children.Take(2).SelectMany(child => SoftDelete(child))];
+            foreach (Step step in steps)
+            {
+                yield return step;
+            }
+        }
+    }
+
+    private string FieldToChange(Type type)
+    {
+        RulePlan[] grants = book.RulesOf(type, Verb.AllowUpdateOf);
+        string[] granted = [.. _values.FieldsOf(type).Where(field => grants.Any(rule => rule.Covers(field)))];
+        return granted.Length > 0 && dice.Chance(55) ? dice.Pick(granted) : _values.FieldOf(type);
+    }
+
+    // The manual does not say whether system's save gets a time stamp if it changes nothing else, so it always does.
+    private Step WithRealChangeForSystem(Step step, RowState row)
+    {
+        if (caller.IsSystem && book.Stamps(row.Type))
+        {
+            step.Values["Size"] = Enumerable.Range(0, 4)
+                .First(size => !Equals(size, row["Size"]) && !Equals(size, Held(step, row, "Size")));
+        }
+
+        return step;
     }
 
     // Rows that only their subtype's policy closes are near misses, and as worth trying as the open ones.
@@ -107,7 +171,7 @@ internal sealed class StepGenerator(Dice dice, RuleBook book, Caller caller, Wor
         }
 
         int lies = way == Way.Forged ? dice.Pick(0, 0, 1, 1, 3) : 0;
-        foreach (string field in dice.Some(lies, lies, () => dice.Pick("OwnerId", "Rank", "Size", "Flag", "Title", "Tenant")))
+        foreach (string field in dice.Some(lies, lies, () => dice.Pick("OwnerId", "Rank", "Size", "Flag", "Title", "Tenant", "Stage")))
         {
             claimed[field] = _values.For(field);
         }

@@ -4,7 +4,7 @@ namespace Behalf.Agreement.Tests.Generated;
 internal sealed class ValueGenerator(Dice dice, Mapping mapping)
 {
     private static readonly string[] Columns =
-        ["OwnerId", "Rank", "Size", "Flag", "Title", "Stage", "Price", "Tenant", "CreatedBy", "UpdatedBy"];
+        ["OwnerId", "Rank", "Size", "Flag", "Title", "Stage", "Price", "Tenant", "Hits", "CreatedBy", "UpdatedBy"];
 
     public List<string> FieldsOf(Type type)
     {

@@ -60,6 +60,8 @@ internal sealed record Step(Act Act, Way Way, Type Type, int Id)
 /// <summary>A call on all rows of one size. An update sets one field.</summary>
 internal sealed record BulkWrite(BulkCall Call, Kind Kind, int Size, string Field, object? Value)
 {
+    public bool Deletes => Call is BulkCall.ExecuteDelete or BulkCall.DeleteEach;
+
     public bool IsOneStatement => Call is BulkCall.ExecuteUpdate or BulkCall.ExecuteDelete;
 }
 

@@ -8,27 +8,29 @@ internal sealed class WriteGenerator(Dice dice, RuleBook book)
 
     private int _lastId;
 
-    public Write Next(World world)
-    {
-        if (world.Rows.Count < FewestRows || Kind.All.Any(kind => world.Of(kind).Length == 0))
-        {
-            return new(
-                Caller.System,
-                Graph(new(dice, book, Caller.System, world), Kind.Org, null, false, 1),
-                SaveOptions.Roll(dice));
-        }
+    /// <summary>A write that adds rows, if there are too few.</summary>
+    public Write? Refill(World world) => world.Rows.Count < FewestRows || Kind.All.Any(kind => world.Of(kind).Length == 0)
+        ? new(Caller.System, Graph(new(dice, book, Caller.System, world), Kind.Org, null, false, 1), SaveOptions.Roll(dice))
+        : null;
 
+    /// <summary>Any write or, given an aim, one of a sort that the form might decide.</summary>
+    public Write Next(World world, Form? aim)
+    {
         Caller caller = Caller.Roll(dice);
-        if (dice.Chance(12))
+        if (aim == Form.BulkFieldGrant || dice.Chance(aim is null ? 16 : 8))
         {
-            return Bulk(caller, world);
+            return Bulk(caller, world, aim);
         }
 
         var generator = new StepGenerator(dice, book, caller, world);
+        bool addsVoucher = aim == Form.TableAsStored && book.TablesRead.Length > 0;
         List<Step> steps = [];
-        for (int count = dice.Pick(1, 1, 1, 2, 3); count > 0; count--)
+        for (int count = addsVoucher ? 2 : dice.Pick(1, 1, 1, 2, 3); count > 0; count--)
         {
-            List<Step> more = Steps(generator, world);
+            Kind kind = addsVoucher && count == 1
+                ? dice.Pick(book.TablesRead)
+                : dice.Pick(Kind.Org, Kind.Project, Kind.Project, Kind.Doc, Kind.Doc, Kind.Doc, Kind.Note, Kind.Note, Kind.Review);
+            List<Step> more = Steps(generator, kind, world, aim);
             if (!more.Any(step => steps.Any(earlier => Collide(earlier, step, world) || Collide(step, earlier, world))))
             {
                 steps.AddRange(more);
@@ -51,13 +53,19 @@ internal sealed class WriteGenerator(Dice dice, RuleBook book)
             .Any(row => row.Id == second.Id || row.Id == second.ParentId);
     }
 
-    private List<Step> Steps(StepGenerator generator, World world)
+    private List<Step> Steps(StepGenerator generator, Kind kind, World world, Form? aim)
     {
-        Kind kind = dice.Pick(
-            Kind.Org, Kind.Project, Kind.Project, Kind.Doc, Kind.Doc, Kind.Doc, Kind.Note, Kind.Note, Kind.Review);
-        if (dice.Chance(55))
+        if (dice.Chance(aim is Form.SoftDelete or Form.SoftCascade ? 90 : 15)
+            && generator.SoftDelete(generator.PickRow(world.Of(kind), Access.Delete)!) is [_, ..] marks)
         {
-            return [generator.Update(generator.PickRow(world.Of(kind), Access.Update)!)];
+            return marks;
+        }
+
+        bool needsParent = aim is Form.PartOf or Form.HiddenRow;
+        if (dice.Chance(needsParent ? 20 : 55))
+        {
+            Access access = aim == Form.FieldGrant ? Access.Read : Access.Update;
+            return [generator.Update(generator.PickRow(world.Of(kind), access)!)];
         }
 
         if (dice.Chance(world.Rows.Count > MostRows ? 90 : 35))
@@ -66,8 +74,9 @@ internal sealed class WriteGenerator(Dice dice, RuleBook book)
         }
 
         bool hasParent = kind.Parent == Kind.Doc || (kind.Parent is not null && dice.Chance(85));
-        int? parentId = hasParent ? generator.PickRow(world.Of(kind.Parent!), Access.Update)!.Id : null;
-        return dice.Chance(25) ? Graph(generator, kind, parentId, false, 0) : [Create(generator, kind, parentId, false)];
+        RowState[] parents = hasParent ? world.Of(kind.Parent!) : [];
+        int? parentId = (needsParent && hasParent ? dice.Pick(parents) : generator.PickRow(parents, Access.Update))?.Id;
+        return dice.Chance(aim == Form.PartOf ? 70 : 25) ? Graph(generator, kind, parentId, false, 0) : [Create(generator, kind, parentId, false)];
     }
 
     private List<Step> Graph(StepGenerator generator, Kind kind, int? parentId, bool parentIsNew, int fewestChildren)
@@ -89,23 +98,22 @@ internal sealed class WriteGenerator(Dice dice, RuleBook book)
     private Step Create(StepGenerator generator, Kind kind, int? parentId, bool parentIsNew) =>
         generator.Create(kind, kind.SharesParentKey ? parentId!.Value : ++_lastId, parentId, parentIsNew);
 
-    private Write Bulk(Caller caller, World world)
+    private Write Bulk(Caller caller, World world, Form? aim)
     {
-        string field = dice.Pick("Rank", "OwnerId");
+        (BulkCall call, string field) = aim == Form.BulkFieldGrant
+            ? (BulkCall.ExecuteUpdate, "Hits")
+            : (dice.Pick<BulkCall>(), dice.Pick("Rank", "OwnerId", "Hits"));
         int size = dice.Between(0, Mapping.FilteredSize - 1);
-        var bulk = new BulkWrite(dice.Pick<BulkCall>(), dice.Pick(Kind.All), size, field, dice.Pick<int?>(null, 1, 2, 3));
-        if (bulk is { Call: BulkCall.ExecuteUpdate } && bulk.Kind == Kind.Project && world.Mapping.ProjectIsSplit)
+        var bulk = new BulkWrite(call, dice.Pick(Kind.All), size, field, dice.Pick<int?>(null, 1, 2, 3));
+        if (bulk is { Call: BulkCall.ExecuteUpdate, Field: "OwnerId" } && bulk.Kind == Kind.Project && world.Mapping.ProjectIsSplit)
         {
             // Plain EF Core writes invalid SQL for a column of the second table.
             bulk = bulk with { Field = "Rank" };
         }
 
-        bool deletes = bulk.Call is BulkCall.ExecuteDelete or BulkCall.DeleteEach;
-        var rules = new Evaluator(book, caller);
         IEnumerable<Step> reached =
-            from row in world.Of(bulk.Kind)
-            where Equals(row["Size"], size) && rules.Allows(deletes ? Access.Delete : Access.Update, row, world)
-            select deletes
+            from row in SaveOracle.Reach(bulk, world, new(book, caller))
+            select bulk.Deletes
                 ? new Step(Act.Delete, Way.Loaded, row.Type, row.Id)
                 : new Step(Act.Update, Way.Loaded, row.Type, row.Id) { Values = { [bulk.Field] = bulk.Value } };
         return new(caller, [.. reached], SaveOptions.Roll(dice), bulk);
