@@ -33,6 +33,9 @@ internal sealed class ChangeRule
     /// <summary>The rule on one row, for a bulk update that leaves alone all that it reads of the new row.</summary>
     public MappedRule WhereUnchanged => field ??= OnOneRow();
 
+    /// <summary>Whether a database can judge <see cref="WhereUnchanged"/>. That is tried with the model.</summary>
+    public bool CanBeSql { get; set; }
+
     private ParameterExpression Was => Declared.Test.Parameters[1];
 
     private ParameterExpression Now => Declared.Test.Parameters[2];
@@ -50,6 +53,15 @@ internal sealed class ChangeRule
     private static string? TextIn(IRowState row, string path) =>
         Array.Find(row.Type.Embedded, field => field.Path == path) is { } found ? row.TextOf(found) : null;
 
+    /// <summary>Drops what a test that is settled makes needless, since that might not become SQL.</summary>
+    private static Expression Folded(Expression node) => node switch
+    {
+        BinaryExpression { NodeType: ExpressionType.OrElse, Left: ConstantExpression { Value: true } } => Constant(true),
+        BinaryExpression { NodeType: ExpressionType.AndAlso, Left: ConstantExpression { Value: false } } =>
+            Constant(false),
+        _ => node,
+    };
+
     private (ParameterExpression Row, string Path)? ReadAt(Expression node) =>
         node is not UnaryExpression && FieldPath.Of(node) is { } path
         && node.Nodes().Find(part => part == Was || part == Now) is ParameterExpression row
@@ -66,6 +78,19 @@ internal sealed class ChangeRule
             ? left.Path
             : null;
 
+    /// <summary>The member in <c>was.Address == null</c>, or null for any other node.</summary>
+    private (ParameterExpression Row, string Path)? ComparedWithNull(Expression node)
+    {
+        if (node is not BinaryExpression pair || !pair.IsEquality()
+            || !(pair.Left.IsNullConstant() || pair.Right.IsNullConstant()))
+        {
+            return null;
+        }
+
+        Expression member = (pair.Left.IsNullConstant() ? pair.Right : pair.Left).WithoutCasts();
+        return ReadAt(member) is { } read && !member.Type.IsCollection() && _type.HoldsValuesAt(read.Path) ? read : null;
+    }
+
     /// <summary>How to work out a node from the two rows, or null if it is not one of their values.</summary>
     private Func<IRowState, IRowState, object?>? InputAt(Expression node)
     {
@@ -73,6 +98,13 @@ internal sealed class ChangeRule
         {
             _reads.AddRange([(Was, member), (Now, member)]);
             return (was, now) => AreSame(member, was, now) == (node.NodeType == ExpressionType.Equal);
+        }
+
+        if (ComparedWithNull(node) is { } optional)
+        {
+            _reads.Add(optional);
+            bool asksIfThere = node.NodeType == ExpressionType.NotEqual;
+            return (was, now) => IsThere(optional.Path, optional.Row == Was ? was : now) == asksIfThere;
         }
 
         if (ReadAt(node) is not var (row, path) || ReaderOf(path) is not { } read)
@@ -95,6 +127,12 @@ internal sealed class ChangeRule
         return embedded is { CanBeReadFromText: true } ? row => embedded.ValueOf(TextIn(row, path)) : null;
     }
 
+    /// <summary>A required complex member has columns of the row's own, and is always there.</summary>
+    private bool IsThere(string member, IRowState row) => _type.FindColumn(member) is not null
+        ? ValueIn(row, member) is not null
+        : _type.Columns.Any(column => FieldPath.Contains(member, column.Path))
+            || _type.Embedded.Any(field => FieldPath.Contains(member, field.Path) && TextIn(row, field.Path) is not null);
+
     private bool AreSame(string member, IRowState was, IRowState now) =>
         _type.Columns.Where(column => FieldPath.Contains(member, column.Path))
             .All(column => column.Same(ValueIn(was, column.Path), ValueIn(now, column.Path)))
@@ -105,10 +143,11 @@ internal sealed class ChangeRule
     {
         Expression body = Declared.Test.Body
             .Rewrite(node => ComparedWithItself(node) is null ? null : Constant(node.NodeType == ExpressionType.Equal))
+            .RewriteUpwards(Folded)
             .Replace(Now, Was);
         var rule = new Rule(
             RuleKind.Require, null, null, Lambda(body, Declared.Me!, Was), Declared.File, Declared.Line);
-        return new(_type, new(rule, _type.Policy), ordinal: -1);
+        return new(_type, new(rule, _type.Policy), _type.Rules.Count + Array.IndexOf(_type.ChangeRules, this));
     }
 
     private sealed class Check(ChangeRule rule) : MemoryCheck
@@ -129,7 +168,8 @@ internal sealed class ChangeRule
                 throw RowTestParser.Unsupported(
                     rule.Declared,
                     part,
-                    "RequireOfChange reads only the row's own mapped values. Put a test of other rows in a Deny.");
+                    "RequireOfChange reads only the row's own mapped values, and an owned collection only whole, as in "
+                    + "now.Items == was.Items. Put a test of other rows in a Deny.");
             }
 
             return bound;

@@ -16,7 +16,7 @@ internal sealed record FollowedParent(IForeignKey ForeignKey, bool IsOnDependent
     {
         if (RuleForms.ParentTypeOf(follow) is { } type)
         {
-            return KeysTo(type, child) is [var only] ? new(only, IsOnDependent: true) : null;
+            return KeysTo(type, child, follow) is [var only] ? new(only, IsOnDependent: true) : null;
         }
 
         return follow.Test.Body is MemberExpression { Expression: ParameterExpression } member
@@ -25,9 +25,16 @@ internal sealed record FollowedParent(IForeignKey ForeignKey, bool IsOnDependent
                 : null;
     }
 
-    public static IForeignKey[] KeysTo(Type parent, IEntityType child) =>
-    [
-        .. child.GetForeignKeys()
-            .Where(key => SaveDuties.NamesAnotherRow(key) && key.PrincipalEntityType.ClrType.IsAssignableTo(parent)),
-    ];
+    /// <summary>The keys that a Follow may mean. One that a subtype adds counts only if there is no other.</summary>
+    public static IForeignKey[] KeysTo(Type parent, IEntityType child, Rule follow)
+    {
+        Type declaredFor = follow.Test.Parameters[0].Type;
+        IEnumerable<IForeignKey[]> fromBaseDown = child.GetAllBaseTypesInclusive()
+            .Where(type => type.ClrType.IsAssignableTo(declaredFor))
+            .Select(type => type.GetForeignKeys().Where(key => LeadsTo(key, parent)).ToArray());
+        return fromBaseDown.FirstOrDefault(keys => keys.Length > 0) ?? [];
+    }
+
+    private static bool LeadsTo(IForeignKey key, Type parent) =>
+        SaveDuties.NamesAnotherRow(key) && key.PrincipalEntityType.ClrType.IsAssignableTo(parent);
 }

@@ -34,7 +34,7 @@ internal static class ParentCheck
         }
 
         string child = rule.Type.Entity.ShortName();
-        return FollowedParent.KeysTo(type, rule.Type.Entity).Length == 0
+        return FollowedParent.KeysTo(type, rule.Type.Entity, rule.Declared).Length == 0
             ? $"{child} has no foreign key to {type.Name}. Map one with HasOne<{type.Name}>()."
             : $"{child} has several foreign keys to {type.Name}. Name the navigation of the one to follow.";
     }

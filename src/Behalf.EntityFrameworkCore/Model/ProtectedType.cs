@@ -8,6 +8,7 @@ namespace Behalf.EntityFrameworkCore.Model;
 internal sealed class ProtectedType
 {
     private readonly Lazy<object?> _blank;
+    private readonly Lazy<ChangeRule[]> _changeRules;
 
     public ProtectedType(IEntityType entity, TypeRules policy, DatabaseFacts database)
     {
@@ -24,6 +25,7 @@ internal sealed class ProtectedType
         Embedded = [.. embedded.Concat(OptionalMembers.Holding(embedded))
             .Select((path, ordinal) => new EmbeddedField(path, ordinal, database.Dialect))];
         _blank = new(() => Blanks.Of(entity.ClrType));
+        _changeRules = new(() => [.. policy.ChangeRules.Select(rule => new ChangeRule(this, rule))]);
     }
 
     public IEntityType Entity { get; }
@@ -53,7 +55,7 @@ internal sealed class ProtectedType
     public IForeignKey[] PartKeys => field ??=
         [.. Followed.Where(rule => rule.Declared.IsPartOf).Select(rule => rule.Parent!.ForeignKey).Distinct()];
 
-    public ChangeRule[] ChangeRules => field ??= [.. Policy.ChangeRules.Select(rule => new ChangeRule(this, rule))];
+    public ChangeRule[] ChangeRules => _changeRules.Value;
 
     /// <summary>
     /// A newly constructed object, whose values WritableIf does not judge on create. Without one, it judges all.
@@ -73,6 +75,10 @@ internal sealed class ProtectedType
         .. Embedded.Select(embedded => embedded.Path),
         .. Entity.GetSkipNavigations().Select(link => link.Name),
     ];
+
+    /// <summary>The rule with this ordinal. The one-row forms of the RequireOfChange rules come after the others.</summary>
+    public MappedRule RuleAt(int ordinal) =>
+        ordinal < Rules.Count ? Rules[ordinal] : ChangeRules[ordinal - Rules.Count].WhereUnchanged;
 
     public Column? FindColumn(string path) => Array.Find(Columns, column => column.Path == path);
 

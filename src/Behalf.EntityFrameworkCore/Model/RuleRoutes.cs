@@ -29,7 +29,8 @@ internal sealed class RuleRoutes
         ReadsOwnChildren = first.Any(hop => !hop.GoesUp);
         ClimbsAgain = further.Any(hop => hop.GoesUp);
         ClimbsFromOwnedMember = further.Any(hop => hop.GoesUp && IsOwnedBy(hop.Relation.DeclaringEntityType, entity));
-        ComesDownTo = [.. further.Where(hop => !hop.GoesUp).SelectMany(hop => hop.Hierarchies), .. tables];
+        ComesDownTo =
+            [.. further.Where(hop => !hop.GoesUp || tables.Length > 0).SelectMany(hop => hop.Hierarchies), .. tables];
         All =
         [
             .. hops.SelectMany(hop => hop.Hierarchies),
@@ -53,7 +54,8 @@ internal sealed class RuleRoutes
     public bool ClimbsFromOwnedMember { get; }
 
     /// <summary>
-    /// The hierarchies that it reads whole, or as a related row's children. The judged row itself may be among them.
+    /// The hierarchies that it reads whole or from such a table, or as a related row's children. The judged row itself
+    /// may be among them.
     /// </summary>
     public IEntityType[] ComesDownTo { get; }
 

@@ -37,7 +37,8 @@ internal sealed class AccessSql(QueryScope scope, RuleJoins? joins)
             }
 
             Expression granted = All(fields.Select(field => Any(GrantsOf(field))));
-            IEnumerable<Expression> ofChange = type.ChangeRules.Select(rule => Holds(rule.WhereUnchanged, typed));
+            IEnumerable<Expression> ofChange =
+                type.ChangeRules.Select(rule => rule.CanBeSql ? Holds(rule.WhereUnchanged, typed) : Constant(false));
             return All([.. Demands(type, typed, Access.Update, granted), .. ofChange]);
         }
 

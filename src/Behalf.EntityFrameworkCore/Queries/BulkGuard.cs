@@ -161,6 +161,11 @@ internal sealed class BulkGuard(QueryScope scope, BulkWrite write)
             }
         }
 
+        foreach (ChangeRule rule in type.ChangeRules.Where(rule => !write.Deletes && !rule.CanBeSql))
+        {
+            yield return $"cannot judge {rule.Declared} in SQL";
+        }
+
         var newRows = new NewRowRules(type, Rules, write.FieldNames);
         foreach (MappedPath field in write.Fields.Concat(stamps?.Fields ?? []).Where(newRows.MayDependOn))
         {

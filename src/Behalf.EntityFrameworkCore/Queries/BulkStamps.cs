@@ -1,6 +1,8 @@
 using System.Linq.Expressions;
 using System.Reflection;
 using Behalf.EntityFrameworkCore.Model;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata;
 using static System.Linq.Expressions.Expression;
 
 namespace Behalf.EntityFrameworkCore.Queries;
@@ -13,7 +15,7 @@ internal sealed class BulkStamps(ProtectedType type, StampedColumn[] stamps, Que
     public IEnumerable<MappedPath> Fields =>
         MappedPath.AllOf(type.Entity).Where(path => stamps.Any(stamp => stamp.Column.Property == path.Member));
 
-    /// <summary>Null for any other bulk write, and where the rows' types are not all stamped alike.</summary>
+    /// <summary>Null for any other bulk write, and where one statement cannot stamp all its rows alike.</summary>
     public static BulkStamps? For(BulkWrite write, ProtectedType[] types, QueryScope scope)
     {
         if (write.Deletes
@@ -29,7 +31,8 @@ internal sealed class BulkStamps(ProtectedType type, StampedColumn[] stamps, Que
             && !type.Layout.IsAliased(stamp.Column)
             && !write.FieldNames.Contains(stamp.Column.Path));
         bool areAlike = types.All(below => below.Stamps.Count(stamp => stamp.Stamp.OnEverySave) == stamps.Length);
-        return arePlain && areAlike ? new(type, stamps, scope) : null;
+        IEnumerable<IProperty> written = write.Properties.Concat(stamps.Select(stamp => stamp.Column.Property));
+        return arePlain && areAlike && AreInOneTable(written) ? new(type, stamps, scope) : null;
     }
 
     public Expression AddTo(Expression setters)
@@ -37,6 +40,18 @@ internal sealed class BulkStamps(ProtectedType type, StampedColumn[] stamps, Que
         var given = (NewArrayExpression)setters;
         ConstructorInfo pair = ((NewExpression)given.Expressions[0]).Constructor!;
         return given.Update([.. given.Expressions, .. stamps.Select(stamp => SetterOf(stamp, pair))]);
+    }
+
+    /// <summary>A value inside a JSON document has no column of its own, and lies in its owner's table.</summary>
+    private static bool AreInOneTable(IEnumerable<IProperty> properties)
+    {
+        ITable[][] tables =
+        [
+            .. properties
+                .Select(property => property.GetTableColumnMappings().Select(mapped => mapped.Column.Table).ToArray())
+                .Where(holding => holding.Length > 0),
+        ];
+        return tables is not [var first, ..] || first.Any(table => tables.All(holding => holding.Contains(table)));
     }
 
     private NewExpression SetterOf(StampedColumn stamp, ConstructorInfo pair)

@@ -33,7 +33,7 @@ internal sealed class MarkerSql(QueryScope scope, RuleSql sql, bool rowsAreReada
             [string[] fields] => Expression.AndAlso(IsRow(row), sql.AllowsUpdateOf(EntityOf(row), row, fields)),
             [RuleKind kind, string field] => sql.FieldAllows(EntityOf(row), row, kind, field),
             [string entity, int ordinal] =>
-                sql.Holds(scope.Rules.ForReading(scope.Model.FindEntityType(entity)!).Rules[ordinal], row),
+                sql.Holds(scope.Rules.ForReading(scope.Model.FindEntityType(entity)!).RuleAt(ordinal), row),
             _ => throw new UnreachableException(),
         };
     }

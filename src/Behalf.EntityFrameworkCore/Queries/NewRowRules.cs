@@ -64,7 +64,10 @@ internal sealed class NewRowRules(ProtectedType type, ModelRules rules, string[]
 
     private bool IsReadOfChange(string path) => type.ChangeRules.Any(rule => rule.ReadsOfNewRow(path));
 
-    private bool IsRead(IForeignKey key) => IsRead(key.DependentToPrincipal) || IsRead(key.PrincipalToDependent);
+    private bool IsRead(IForeignKey key) =>
+        IsRead(key.DependentToPrincipal)
+        || IsRead(key.PrincipalToDependent)
+        || type.Rules.Any(rule => rule.Parent?.ForeignKey == key && JudgesNewRow(rule, fieldsSet));
 
     private bool IsRead(INavigation? end) => end is not null && _namesRead.Contains(end.Name);
 }

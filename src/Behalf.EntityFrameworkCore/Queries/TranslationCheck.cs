@@ -11,18 +11,31 @@ namespace Behalf.EntityFrameworkCore.Queries;
 /// </summary>
 internal static class TranslationCheck
 {
-    public static List<string> Problems(IModel model, IEnumerable<ProtectedType> types, DbContext building)
+    public static List<string> Problems(IModel model, ModelRules bound, DbContext building)
     {
-        IEnumerable<MappedRule> rules = types.Where(HasSource).SelectMany(type => type.Rules);
-        MappedRule[] doubtful = [.. rules.Where(rule => !SureTranslations.Cover(rule))];
-        if (doubtful.Length == 0)
+        ProtectedType[] types = [.. bound.Types.Where(HasSource)];
+        MappedRule[] doubtful = [.. types.SelectMany(type => type.Rules).Where(rule => !SureTranslations.Cover(rule))];
+        if (doubtful.Length == 0 && types.All(type => type.ChangeRules.Length == 0))
         {
             return [];
         }
 
         using DbContext trial = StandInFor(building, model);
         using IDisposable visitor = ActorSnapshot.Nobody.AsAnonymous().Enter();
+        foreach (ChangeRule rule in types.SelectMany(type => type.ChangeRules))
+        {
+            TryForBulkUpdates(rule, bound, trial);
+        }
+
         return [.. doubtful.Where(rule => !Translates(rule, trial)).Select(Problem).Distinct()];
+    }
+
+    /// <summary>A RequireOfChange may be any C#. One that cannot become SQL only keeps actors from bulk updates.</summary>
+    private static void TryForBulkUpdates(ChangeRule rule, ModelRules bound, DbContext trial)
+    {
+        MappedRule onOneRow = rule.WhereUnchanged;
+        rule.CanBeSql = !new RuleCheck(onOneRow.Type, onOneRow.Declared, bound.Dialect.Queries).Problems().Any()
+            && (SureTranslations.Cover(onOneRow) || Translates(onOneRow, trial));
     }
 
     /// <summary>A type that is only ever read with FromSql has nothing to try its rules on.</summary>

@@ -21,7 +21,7 @@ internal sealed class PolicyModelSource(ModelSourceDependencies dependencies)
 
         IModel model = base.GetModel(context, modelCreationDependencies, designTime: false);
         var rules = ModelRules.Bind(model, PolicyHost.Of(context), () => new(Dialect.Of(context), DesignTimeModel()));
-        rules.Untranslatable ??= TranslationCheck.Problems(model, rules.Types, context);
+        rules.Untranslatable ??= TranslationCheck.Problems(model, rules, context);
         if (rules.Untranslatable.Count > 0)
         {
             throw new PolicyException(rules.Untranslatable);

@@ -24,12 +24,39 @@ internal sealed class ActorValues(RuleReads reads, Expression[] guards)
     public ActorValue TrueOrNull(Expression test) =>
         Of(Condition(test, Constant(true, typeof(bool?)), Default(typeof(bool?))));
 
+    /// <summary>
+    /// C# finds a default in a pass that is not held, and the rule does not. There, a test rules nothing out.
+    /// </summary>
+    private static Expression MayComeOut(Expression test, bool outcome)
+    {
+        Expression inCSharp = outcome ? test : Not(test);
+        List<Expression> passes = PassReads.NeededBy(test);
+        if (passes.Count == 0)
+        {
+            return inCSharp;
+        }
+
+        switch (test)
+        {
+            case UnaryExpression { NodeType: ExpressionType.Not, Method: null } negation:
+                return MayComeOut(negation.Operand, !outcome);
+
+            case BinaryExpression { NodeType: ExpressionType.AndAlso or ExpressionType.OrElse } pair:
+                (Expression left, Expression right) = (MayComeOut(pair.Left, outcome), MayComeOut(pair.Right, outcome));
+                bool needsBoth = outcome == (pair.NodeType == ExpressionType.AndAlso);
+                return needsBoth ? AndAlso(left, right) : OrElse(left, right);
+
+            default:
+                return passes.Aggregate(inCSharp, (rest, pass) => OrElse(Not(PassReads.IsHeld(pass)), rest));
+        }
+    }
+
     /// <summary>The tests without the row that must hold, given this outcome of a test.</summary>
     private IEnumerable<Expression> Implied(Expression test, bool outcome)
     {
         if (!reads.Row(test))
         {
-            return [outcome ? test : Not(test)];
+            return [MayComeOut(test, outcome)];
         }
 
         ExpressionType decidesBothSides = outcome ? ExpressionType.AndAlso : ExpressionType.OrElse;

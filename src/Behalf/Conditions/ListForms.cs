@@ -41,6 +41,12 @@ internal static class ListForms
             return null;
         }
 
+        // In the list that the app computes, nothing would settle what a pass that is not held means.
+        if (PassReads.NeededBy(test).Count > 0)
+        {
+            return null;
+        }
+
         ILookup<bool, Expression> byReadsRow = Conjuncts(test.Body).ToLookup(reads.Row);
         if (byReadsRow[true].ToArray() is [BinaryExpression { NodeType: ExpressionType.OrElse } either])
         {

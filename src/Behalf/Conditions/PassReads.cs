@@ -5,10 +5,20 @@ namespace Behalf.Conditions;
 /// <summary>Finds where a rule reads the value of a pass, which has none while it is not held.</summary>
 internal static class PassReads
 {
-    /// <summary>The pass whose <c>Value</c> this node is, or null.</summary>
-    public static Expression? PassOfValue(Expression node) => PassAt(node, nameof(Pass<>.Value));
+    /// <summary>
+    /// The pass whose <c>Value</c> this node is, or null. <c>One.Value ?? Other.Value</c> stands for a pass that is
+    /// held where either is.
+    /// </summary>
+    public static Expression? PassOfValue(Expression node) =>
+        node is BinaryExpression { NodeType: ExpressionType.Coalesce } either
+        && PassOfValue(either.Left) is not null && PassOfValue(either.Right) is not null
+            ? either
+            : PassAt(node, nameof(Pass<>.Value));
 
-    public static Expression IsHeld(Expression pass) => Expression.Property(pass, nameof(Pass.IsHeld));
+    public static Expression IsHeld(Expression pass) =>
+        pass is BinaryExpression either && either == PassOfValue(either)
+            ? Expression.OrElse(IsHeld(PassOfValue(either.Left)!), IsHeld(PassOfValue(either.Right)!))
+            : Expression.Property(pass, nameof(Pass.IsHeld));
 
     /// <summary>
     /// The passes whose value a test reads, less those for which it says itself what to use instead, with
@@ -59,7 +69,7 @@ internal static class PassReads
         switch (node)
         {
             case BinaryExpression { NodeType: ExpressionType.Coalesce } fallback
-                when PassOfValue(fallback.Left) is not null:
+                when PassOfValue(fallback.Left) is not null && PassOfValue(fallback) is null:
                 Collect(fallback.Right, known, passes);
                 return node;
             case ConditionalExpression choice when PassAt(choice.Test, nameof(Pass.IsHeld)) is { } asked:

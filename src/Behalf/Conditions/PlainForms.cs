@@ -65,7 +65,8 @@ internal sealed class PlainForms(RuleReads reads)
     /// </summary>
     private MethodCallExpression? OwnContains(MethodCallExpression call)
     {
-        if (call is not { Object: { } list, Arguments: [var item] } || !reads.Row(call))
+        if (call is not { Object: { } list, Arguments: [var item] }
+            || !(reads.Row(call) || PassReads.NeededBy(call).Count > 0))
         {
             return null;
         }

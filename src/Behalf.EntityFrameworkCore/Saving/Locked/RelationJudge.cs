@@ -33,6 +33,13 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
         .. save.Changes.Where(change => change.Before is not null).Select(change => change.Type.Entity.Family()),
     ];
 
+    /// <summary>The hierarchies that a type of the save follows.</summary>
+    private HashSet<IEntityType> Followed => field ??=
+    [
+        .. save.Changes.Select(change => change.Type).Distinct()
+            .SelectMany(type => type.Followed, (_, follow) => follow.Parent!.Entity.GetRootType()),
+    ];
+
     private Dictionary<RowKey, IUpdateEntry> Added => field ??= save.KeysIn(EntityState.Added);
 
     public async Task AskAheadAsync(IEnumerable<RowChange> changes)
@@ -41,7 +48,7 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
         {
             foreach (MappedRule rule in rows.Key.Rules.Where(ReadsStoredRows))
             {
-                RowChange[] judged = [.. rows.Where(change => MayBear(rule, change))];
+                RowChange[] judged = MayBearOnChildren(rule) ? [.. rows] : [.. rows.Where(row => MayBear(rule, row))];
                 if (rule.Condition is Condition.Follows follows)
                 {
                     await FollowAsync(judged, rule, follows.Access).ConfigureAwait(false);
@@ -93,10 +100,7 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
     {
         RuleKind.WritableIf or RuleKind.MayNameHiddenRow => true,
         RuleKind.AllowUpdateOf => change.Access == Access.Update,
-
-        // A new child may follow a new row for any access.
-        _ => change.Access.WithRead.Any(rule.Governs)
-            || (change.Access == Access.Create && rule.Routes.Tables.Length > 0),
+        _ => change.Access.WithRead.Any(rule.Governs),
     };
 
     /// <summary>
@@ -114,6 +118,12 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
         IForeignKey key = rule.Parent!.ForeignKey;
         return RowKey.NamedBy(key, part.After!.ValueOf) == RowKey.Of(key.PrincipalKey, parent.After.ValueOf);
     }
+
+    /// <summary>A new row must allow update where a child of the same save follows it.</summary>
+    private bool MayBearOnChildren(MappedRule rule) =>
+        Access.Update.WithRead.Any(rule.Governs)
+        && Followed.Contains(rule.Type.Entity.GetRootType())
+        && ReachesWrittenRows(rule);
 
     /// <summary>
     /// That a part may be created with its parent does not make it updatable for the rows that follow it.

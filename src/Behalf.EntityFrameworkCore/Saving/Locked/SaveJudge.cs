@@ -1,6 +1,7 @@
 using Behalf.EntityFrameworkCore.Model;
 using Behalf.EntityFrameworkCore.Saving.Changes;
 using Behalf.EntityFrameworkCore.Storage;
+using Behalf.Rules;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Update;
 
@@ -217,7 +218,10 @@ internal sealed class SaveJudge(PendingSave save, IActor? actor, OwnedRows owned
                     ? row.HoldsInMemory(rule, actor)
                     : change.Before!.OutcomeOf(rule);
 
-            if (type.Rules.JudgeUpdateOf([], Holds) is { Allowed: not true } verdict)
+            // One who may only delete the row is here for a soft delete, and the same rules must still allow that.
+            Verdict verdict = type.Rules.JudgeUpdateOf([], Holds);
+            if (verdict.Allowed != true
+                && !(_softDeletions.MayInclude(change) && type.Rules.Judge(Access.Delete, Holds).Allowed == true))
             {
                 throw new AccessDeniedException(
                     type.Entity.ClrType, Access.Update, moved.Path, verdict.Rule, isHidden: false)

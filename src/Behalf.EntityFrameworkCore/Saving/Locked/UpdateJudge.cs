@@ -18,6 +18,10 @@ internal sealed class UpdateJudge(
     /// <summary>The changed fields that are not part of a soft delete.</summary>
     private string[] Updated => field ??= [.. changed.Where(path => !IsPartOfDelete(path))];
 
+    private IEnumerable<string> FieldsOfDelete => type.Columns.Select(column => column.Path)
+        .Concat(type.Embedded.Select(embedded => embedded.Path))
+        .Where(IsPartOfDelete);
+
     private bool OnlyDeletes => _softDeletes.Length > 0 && Updated.Length == 0;
 
     /// <summary>Throws unless the stored row, the new row and the changed fields allow it.</summary>
@@ -81,11 +85,12 @@ internal sealed class UpdateJudge(
     {
         bool IsRead(string field) => rule.Reads(field) || rule.Inputs.Any(column => column.Path == field);
 
+        // Its parents are seen as before the save anyway, but its own children as they will be.
         bool seesOnlyDelete = _softDeletes.Length > 0
-            && changed.Any(IsRead)
+            && FieldsOfDelete.Any(IsRead)
             && !Updated.Any(IsRead)
             && !rule.Inputs.Any(column => column.IsSetByDatabaseOnUpdate)
-            && rule.Routes.All.Length == 0;
+            && rule.Routes is { ReadsOwnChildren: false, ClimbsFromOwnedMember: false };
         return (seesOnlyDelete ? before.OutcomeOf(rule) : null) ?? _row.Holds(rule);
     }
 

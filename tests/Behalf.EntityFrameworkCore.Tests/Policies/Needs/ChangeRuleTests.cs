@@ -45,6 +45,71 @@ public sealed class ChangeRuleTests : NeedTest
         Assert.Equal(0, Stored(2).Likes);
     }
 
+    [Theory]
+    [InlineData("a method of the app's")]
+    [InlineData("a method that no provider knows")]
+    [InlineData("the order of an enum that is stored as text")]
+    public void A_test_that_cannot_become_SQL_leaves_bulk_updates_to_system(string test)
+    {
+        Start(
+            model => model.Entity<Article>().Property(article => article.Phase).HasConversion<string>(),
+            behalf => behalf.With<Article>(article => _ = (article.AllowAll(), article.RequireOfChange(test switch
+            {
+                "a method of the app's" => (me, was, now) => Grows(was.Cost, now.Cost),
+                "a method that no provider knows" => (me, was, now) => was.Title.Normalize() == "",
+                _ => (me, was, now) => was.Phase < Phase.Review,
+            }))));
+        Seed(new Article { Phase = Phase.Live });
+
+        Assert.Equal(1, AsSystem(db => db.Set<Article>().ExecuteUpdate(set => set.SetProperty(a => a.Likes, 1))));
+        using IDisposable member = Current.As(Member.A);
+        AssertThrows("cannot judge RequireOfChange", () => Db.Set<Article>().ExecuteUpdate(set => set.SetProperty(a => a.Likes, 2)));
+    }
+
+    [Fact]
+    public void A_step_that_is_not_taken_keeps_no_bulk_update_from_running()
+    {
+        Start(
+            model => model.Entity<Article>().Property(article => article.Phase).HasConversion<string>(),
+            behalf => behalf.With<Article>(article => _ = (
+                article.AllowAll(), article.RequireOfChange((me, was, now) => now.Phase == was.Phase || now.Phase == was.Phase + 1))));
+        Seed(new Article());
+        using IDisposable member = Current.As(Member.A);
+
+        Assert.Equal(1, Db.Set<Article>().ExecuteUpdate(set => set.SetProperty(a => a.Likes, 1)));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void It_tells_whether_an_optional_member_is_there(bool inJson)
+    {
+        Start(
+            model => model.Entity<Letter>().OwnsOne(letter => letter.Size, size => _ = inJson ? size.ToJson() : size),
+            behalf => behalf.With<Letter>(letter => _ = (
+                letter.AllowAll(), letter.RequireOfChange((me, was, now) => was.Size == null || now.Size != null))));
+        Seed(new Letter());
+
+        Save(Member.A, db => db.Set<Letter>().Single().Size = new());
+        Save(Member.A, db => db.Set<Letter>().Single().Size!.Weight = 1);
+        Refused(Member.A, db => db.Set<Letter>().Single().Size = null);
+    }
+
+    [Fact]
+    public void A_policy_of_an_interface_judges_the_items_of_a_list_column()
+    {
+        Start(model => model.Entity<Letter>().Ignore(letter => letter.Size), behalf => behalf.With<ISigned>(signed => _ = (
+            signed.Allow(Access.Read, (me, s) => true),
+            signed.AllowUpdateOf(s => s.Signers, (me, s) => true),
+            signed.RequireOfChange((me, was, now) => was.Signers.All(signer => now.Signers.Contains(signer))))));
+        Seed(new Letter { Signers = [2] });
+
+        Save(Member.A, db => db.Set<Letter>().Single().Signers = [2, 1]);
+        Refused(Member.A, db => db.Set<Letter>().Single().Signers.Remove(2));
+
+        Assert.Equal([2, 1], AsSystem(db => db.Set<Letter>().Single().Signers));
+    }
+
     [Fact]
     public void It_reads_owned_members_and_may_call_the_apps_methods()
     {
@@ -90,6 +155,20 @@ public sealed class ChangeRuleTests : NeedTest
         public byte[] Photo { get; set; } = [];
 
         public Size Size { get; set; } = new();
+    }
+
+    public interface ISigned
+    {
+        List<int> Signers { get; }
+    }
+
+    public sealed class Letter : ISigned
+    {
+        public int Id { get; set; }
+
+        public List<int> Signers { get; set; } = [];
+
+        public Size? Size { get; set; }
     }
 
     public sealed class Size

@@ -79,6 +79,24 @@ public sealed class FieldGrantTests : NeedTest
     }
 
     [Fact]
+    public void A_bulk_update_cannot_stamp_a_column_of_another_table()
+    {
+        Start(
+            model => model.Entity<Article>().SplitToTable("ArticleRest", rest => rest.Property(article => article.EditedById)),
+            behalf => behalf.With<Article>(article =>
+            {
+                article.Allow(Access.Read, (me, a) => true);
+                article.AllowUpdateOf(a => a.Likes, (me, a) => true);
+                article.StampOnSave(a => a.EditedById, me => me.Id);
+            }));
+        Seed(new Article());
+
+        Assert.Equal(1, AsSystem(db => db.Set<Article>().ExecuteUpdate(set => set.SetProperty(a => a.Likes, 1))));
+        using IDisposable reader = Current.As(Member.B);
+        AssertThrows("the stamp on EditedById", () => Db.Set<Article>().ExecuteUpdate(set => set.SetProperty(a => a.Likes, 2)));
+    }
+
+    [Fact]
     public async Task It_does_not_make_the_row_updatable_and_CanWriteField_honours_it()
     {
         StartForum();

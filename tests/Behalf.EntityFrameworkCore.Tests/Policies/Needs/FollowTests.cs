@@ -117,6 +117,37 @@ public sealed class FollowTests : NeedTest
     }
 
     [Fact]
+    public void A_bulk_update_cannot_take_a_row_from_a_parent_that_has_no_navigation_and_no_policy()
+    {
+        Start(
+            model => model.Entity<Grant>().HasOne<Article>().WithMany().HasForeignKey(grant => grant.RowId),
+            behalf => behalf.With<Grant>(grant => grant.Follow<Article>()));
+        Seed(new Article { Id = 1 }, new Grant { RowId = 1 });
+        using IDisposable member = Current.As(Member.A);
+
+        Refused(db => db.Set<Grant>().Single().RowId = null);
+        AssertThrows("a rule reads RowId", () => Db.Set<Grant>().ExecuteUpdate(set => set.SetProperty(g => g.RowId, (int?)null)));
+    }
+
+    [Fact]
+    public void A_subtype_with_a_second_key_to_the_parent_follows_the_one_that_its_base_type_has()
+    {
+        Start(
+            model => model.Entity<Refund>().HasBaseType<SaleLine>().HasOne<Sale>().WithMany().HasForeignKey(refund => refund.ForSaleId)
+                .OnDelete(DeleteBehavior.Restrict),
+            behalf => behalf.With<Sale>(sale => sale.Allow((me, s) => s.BuyerId == me.Id)).With<SaleLine>(line => line.Follow<Sale>()));
+        Seed(new Sale { BuyerId = 2 });
+        Seed(new Sale { BuyerId = 1, Lines = [new Refund { ForSaleId = 1 }] });
+
+        using (Current.As(Member.B))
+        {
+            Assert.Empty(Db.Set<Refund>());
+        }
+
+        Assert.Equal(1, Save(Member.A, db => db.Set<Refund>().Single().Price = 0));
+    }
+
+    [Fact]
     public void A_missing_foreign_key_is_one_problem()
     {
         PolicyException failure = Assert.Throws<PolicyException>(() => Start(Articles, behalf => behalf.With<Grant>(grant => grant.Follow<Article>())));
@@ -147,7 +178,12 @@ public sealed class FollowTests : NeedTest
         public List<SaleLine> Lines { get; set; } = [];
     }
 
-    public sealed class SaleLine
+    public sealed class Refund : SaleLine
+    {
+        public int? ForSaleId { get; set; }
+    }
+
+    public class SaleLine
     {
         public int Id { get; set; }
 

@@ -68,6 +68,25 @@ public sealed class ListRuleTests : NeedTest
         Assert.Empty(await AllowedAsync(Access.Update));
     }
 
+    [Fact]
+    public async Task An_item_is_compared_with_the_rows_children_and_may_hold_a_list()
+    {
+        Start(Articles, behalf => behalf.With<Article>(article => _ = (
+            article.Allow(Access.Read | Access.Update, (me, a) =>
+                me.Grants.Any(g => a.Replies.Any(r => r.AuthorId == g.RowId && r.Text.StartsWith(g.Code!)))),
+            article.Allow(Second, (me, a) => me.Grants.Any(g => g.Code!.Split(',', StringSplitOptions.None).Contains(a.Code) && a.Cost <= g.Limit)))));
+        Seed(
+            new Article { Id = 1, Code = "a", Replies = [new() { AuthorId = 1, Text = "a,b." }] },
+            new Article { Id = 2, Code = "a", Cost = 1, Replies = [new() { AuthorId = 2, Text = "c." }] },
+            new Article { Id = 3, Replies = [new() { AuthorId = 2, Text = "a,b." }] });
+        using IDisposable member = Current.As(Member.A with { Grants = [new(1, "a,b"), new(2, "c", Limit: 1), new()] });
+
+        Assert.Equal([1, 2], await AllowedAsync(Access.Read));
+        Assert.Equal([1], await AllowedAsync(Second));
+        Assert.Equal(2, Db.Set<Article>().Include(a => a.Replies).AsSplitQuery().OrderBy(a => a.Id).Take(5).ToList().Sum(a => a.Replies.Count));
+        Assert.Equal(2, Db.Set<Article>().OrderBy(a => a.Id).Take(5).ExecuteUpdate(set => set.SetProperty(a => a.Likes, 1)));
+    }
+
     private static Article At(int id, string? code) => new() { Id = id, Code = code };
 
     private void StartWith(System.Linq.Expressions.Expression<Func<Member, Article, bool>> test) =>

@@ -7,6 +7,7 @@ public sealed class PassTests : NeedTest
 {
     private static readonly Pass Costing = new("costing");
     private static readonly Pass<string> Link = new("share link");
+    private static readonly Pass<string> Cookie = new("cookie");
     private static readonly Pass<int> Number = new("number");
     private static readonly Pass<string[]> Codes = new("codes");
 
@@ -73,12 +74,46 @@ public sealed class PassTests : NeedTest
         Seed(new Article { Id = 1 }, new Article { Id = 2, Cost = 5, Code = "X" });
         using IDisposable member = Current.As(Member.A);
 
-        Assert.Equal("|12|12||||2|||", await OutcomesAsync());
+        Assert.Equal("|12|12||||2|||", await OutcomesAsync(forms));
         using IDisposable number = Current.With(Number, 0), codes = Current.With(Codes, ["X"]), link = Current.With(Link, "x");
-        Assert.Equal("1|2|2|1|1|12|1|2|12|2", await OutcomesAsync());
+        Assert.Equal("1|2|2|1|1|12|1|2|12|2", await OutcomesAsync(forms));
+    }
 
-        async Task<string> OutcomesAsync() => string.Join('|', await forms.ToAsyncEnumerable()
-            .Select(async (Access form, CancellationToken _) => string.Concat(await AllowedAsync(form))).ToArrayAsync());
+    [Fact]
+    public async Task A_pass_that_is_not_held_takes_nothing_from_the_tests_after_it()
+    {
+        Access[] forms = [.. Enumerable.Range(0, 4).Select(form => Access.Named($"form {form}"))];
+        Start(Articles, behalf => behalf.With<Article>(article => _ = (
+            article.Allow(Access.Read | forms[0] | forms[1], (me, a) => true),
+            article.Deny(forms[0], (me, a) => Number.Value == 0 || a.AuthorId == me.Id),
+            article.Deny(forms[1], (me, a) => Number.Value > 0 && a.AuthorId == me.Id),
+            article.Allow(forms[2], (me, a) => Number.Value != 0 && a.AuthorId == me.Id),
+            article.Allow(forms[3], (me, a) => !(Number.Value < 1 && me.Seats.Length > 0) && a.AuthorId == me.Id))));
+        Seed(new Article { Id = 1 }, new Article { Id = 2, AuthorId = 2 });
+        using IDisposable member = Current.As(Member.A);
+
+        Assert.Equal("2|2|1|1", await OutcomesAsync(forms));
+        using IDisposable number = Current.With(Number, 0);
+        Assert.Equal("|12||1", await OutcomesAsync(forms));
+    }
+
+    [Fact]
+    public async Task A_value_is_matched_in_a_list_and_among_several_passes()
+    {
+        Access[] forms = [.. Enumerable.Range(0, 4).Select(form => Access.Named($"form {form}"))];
+        List<int> banned = [0];
+        Start(Articles, behalf => behalf.With<Article>(article => _ = (
+            article.Allow(Access.Read | forms[1] | forms[3], (me, a) => true),
+            article.Allow(forms[0], (me, a) => me.Grants.Any(g => (g.Limit == 1 || g.Limit == Number.Value) && g.RowId == a.Id)),
+            article.Deny(forms[1], (me, a) => banned.Contains(Number.Value)),
+            article.Allow(forms[2], (me, a) => a.Code == (Link.Value ?? Cookie.Value)),
+            article.Deny(forms[3], (me, a) => a.Code!.StartsWith(Link.Value ?? Cookie.Value!)))));
+        Seed(new Article { Id = 1 }, new Article { Id = 2, Code = "x" });
+        using IDisposable member = Current.As(Member.A with { Grants = [new(1, Limit: 1), new(2)] });
+
+        Assert.Equal("1|12||", await OutcomesAsync(forms));
+        using IDisposable number = Current.With(Number, 0), link = Current.With(Link, "x");
+        Assert.Equal("12||2|1", await OutcomesAsync(forms));
     }
 
     [Fact]
@@ -123,4 +158,7 @@ public sealed class PassTests : NeedTest
 
         Assert.Equal(["taken@example.com"], Db.Set<Article>().Select(user => user.Code));
     }
+
+    private async Task<string> OutcomesAsync(Access[] forms) => string.Join('|', await forms.ToAsyncEnumerable()
+        .Select(async (Access form, CancellationToken _) => string.Concat(await AllowedAsync(form))).ToArrayAsync());
 }

@@ -88,6 +88,47 @@ public sealed class SoftDeleteTests : NeedTest
         Assert.Equal("binned", Stored().Title);
     }
 
+    [Fact]
+    public void A_rule_through_the_parent_that_hides_deleted_rows_lets_an_update_come_with_the_delete()
+    {
+        Start(Articles, behalf => behalf.With<Reply>(reply => _ = (
+            reply.Allow((me, r) => r.Article.AuthorId == me.Id && !r.Gone), reply.DeletedWhen(r => r.Gone))));
+        Seed(new Article { Id = 1, Replies = [new()] }, new Article { Id = 2, AuthorId = 2 });
+
+        Refused(Member.A, db => (db.Set<Reply>().Single().Gone = true, db.Set<Reply>().Single().ArticleId = 2));
+        Save(Member.A, db => (db.Set<Reply>().Single().Gone = true, db.Set<Reply>().Single().Text = "spam"));
+
+        Assert.Equal("spam", AsSystem(db => db.Set<Reply>().Single(reply => reply.Gone).Text));
+    }
+
+    [Fact]
+    public void A_mark_whose_stored_form_is_not_known_ahead_lets_an_update_come_with_the_delete()
+    {
+        Start(
+            model => model.Entity<Article>().Property(a => a.Code).HasConversion(code => code!.Trim(), code => code).HasColumnType("char(8)"),
+            behalf => behalf.With<Article>(article => _ = (
+                article.Allow((me, a) => a.Code == null), article.DeletedWhen(a => a.Code != null))));
+        Seed(new Article());
+
+        Assert.Equal(1, Save(Member.A, db => (Load(db).Code = "spam", Load(db).Likes = 1)));
+    }
+
+    [Fact]
+    public void A_creation_stamp_that_no_rule_reads_is_put_back_for_one_who_may_only_delete()
+    {
+        Start(Articles, behalf => behalf.With<Article>(article =>
+        {
+            article.Allow(Access.Read | Access.Delete, (me, a) => true);
+            article.DeletedWhen(a => a.Gone);
+            article.StampOnCreate(a => a.AuthorId, me => me.Id);
+        }));
+        Seed(new Article { Id = 1 });
+
+        Save(Remover, db => (Load(db).Gone = true, Load(db).AuthorId = 7));
+
+        Assert.Equal((true, 1), (Stored().Gone, Stored().AuthorId));
+    }
+
     private void StartBin()
     {
         Start(

@@ -44,6 +44,44 @@ public sealed class TableRuleTests : NeedTest
     }
 
     [Fact]
+    public void A_parent_of_the_tables_rows_that_the_same_save_changes_never_vouches()
+    {
+        Start(model => _ = (model.Entity<Article>(), model.Entity<Team>()), behalf => behalf.AddPolicy<SeatedPolicy>());
+        Seed(new Article { Id = 1, AuthorId = 2, Replies = [new()] });
+
+        Refused(Member.A, db => (Load(db).AuthorId = 1, db.Add(new Team())));
+        Save(Member.B, db => (Load(db).AuthorId = 2, db.Add(new Team())));
+    }
+
+    [Fact]
+    public void A_row_of_the_same_save_does_not_vouch_for_the_child_of_a_new_row()
+    {
+        Start(
+            model =>
+            {
+                Articles(model);
+                model.Entity<Reply>().Property(reply => reply.Id).ValueGeneratedNever();
+                model.Entity<Invitation>().HasOne<Reply>().WithMany().HasForeignKey(invitation => invitation.TeamId);
+            },
+            behalf => behalf
+                .AddPolicy<GrantedPolicy>()
+                .With<Reply>(reply =>
+                {
+                    reply.Allow(Access.Read | Access.Create, (me, r) => true);
+                    reply.Follow(r => r.Article, Access.Update);
+                    reply.Field(r => r.ArticleId).MayNameHiddenRow();
+                })
+                .With<Invitation>(invitation => invitation.Follow<Reply>()));
+        Seed(new Article { Id = 1 });
+        object?[] AddReply(DbContext db) => [db.Add(new Reply { Id = 1, ArticleId = 1 }), db.Add(new Invitation { TeamId = 1 })];
+
+        Refused(Member.A, db => (db.Add(new Grant { UserId = 1, RowId = 1 }), AddReply(db)));
+        Seed(new Grant { UserId = 1, RowId = 1 });
+
+        Assert.Equal(2, Save(Member.A, AddReply));
+    }
+
+    [Fact]
     public void A_rule_on_its_own_table_does_not_count_the_new_row()
     {
         Start(Articles, behalf => behalf.AddPolicy<DelegationPolicy>());
@@ -64,6 +102,11 @@ public sealed class TableRuleTests : NeedTest
     public sealed class GrantedPolicy : Policy<Member, Article>
     {
         public GrantedPolicy() => Allow(Access.All, (me, a) => Rows<Grant>().Any(g => g.UserId == me.Id && g.RowId == a.Id));
+    }
+
+    public sealed class SeatedPolicy : Policy<Member, Team>
+    {
+        public SeatedPolicy() => Allow(Access.All, (me, t) => t.Seats.Count < 5 && Rows<Reply>().Any(r => r.Article.AuthorId == me.Id));
     }
 
     public sealed class DelegationPolicy : Policy<Member, Grant>
