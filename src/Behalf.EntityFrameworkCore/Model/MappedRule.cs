@@ -44,6 +44,8 @@ internal sealed class MappedRule(ProtectedType type, ObjectRule onObjects, int o
 
     public RuleRoutes Routes => field ??= new(type.Entity, Declared.Test, Parent);
 
+    public RuleParts Parts => field ??= new(this);
+
     /// <summary>The longest paths from the row, such as <c>Address.City</c> but not <c>Address</c> within it.</summary>
     private string[] Paths => field ??= [.. FindPaths()];
 

@@ -19,7 +19,10 @@ internal sealed class RuleRoutes
                 .Select(RuleForms.TableReadBy)
                 .OfType<Type>()
                 .SelectMany(entity.Model.FindEntityTypes)];
-        IEntityType[] tables = [.. Tables.Select(table => table.Family())];
+        IEnumerable<Hop> amongTables = test.Body.Nodes().Where(IsQueryOfTable)
+            .SelectMany(query => query.Nodes().SelectMany(node => HopsAt(node, entity, test)))
+            .Where(hop => !hop.StartsAtRow);
+        FromTables = [.. Tables.Select(table => table.Family()).Union(amongTables.SelectMany(hop => hop.Hierarchies))];
         Hop[] first = [.. hops.Where(hop => hop.StartsAtRow)];
         Hop[] further = [.. hops.Where(hop => !hop.StartsAtRow)];
 
@@ -29,13 +32,12 @@ internal sealed class RuleRoutes
         ReadsOwnChildren = first.Any(hop => !hop.GoesUp);
         ClimbsAgain = further.Any(hop => hop.GoesUp);
         ClimbsFromOwnedMember = further.Any(hop => hop.GoesUp && IsOwnedBy(hop.Relation.DeclaringEntityType, entity));
-        ComesDownTo =
-            [.. further.Where(hop => !hop.GoesUp || tables.Length > 0).SelectMany(hop => hop.Hierarchies), .. tables];
+        ComesDownTo = [.. further.Where(hop => !hop.GoesUp).SelectMany(hop => hop.Hierarchies), .. FromTables];
         All =
         [
             .. hops.SelectMany(hop => hop.Hierarchies),
             .. Parents.Select(key => key.PrincipalEntityType.Family()),
-            .. tables,
+            .. FromTables,
         ];
     }
 
@@ -44,6 +46,9 @@ internal sealed class RuleRoutes
 
     /// <summary>The types that it reads with <c>Rows</c>.</summary>
     public IEntityType[] Tables { get; }
+
+    /// <summary>The hierarchies of those tables, and of the relations that it reads from their rows.</summary>
+    public IEntityType[] FromTables { get; }
 
     public bool ReadsOwnChildren { get; }
 
@@ -61,6 +66,14 @@ internal sealed class RuleRoutes
 
     /// <summary>Every hierarchy that it reads through a relation.</summary>
     public IEntityType[] All { get; }
+
+    private static bool IsQueryOfTable(Expression node) => node switch
+    {
+        _ when RuleForms.TableReadBy(node) is not null => true,
+        MethodCallExpression { Arguments: [var source, ..] } => IsQueryOfTable(source),
+        MemberExpression { Expression: { } owner } => IsQueryOfTable(owner),
+        _ => false,
+    };
 
     private static IEnumerable<Hop> HopsAt(Expression node, IEntityType entity, LambdaExpression test)
     {

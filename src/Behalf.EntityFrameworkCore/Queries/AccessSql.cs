@@ -53,8 +53,8 @@ internal sealed class AccessSql(QueryScope scope, RuleJoins? joins)
         return UnlessSystem(entity, () => ByType(entity, row, OnType));
     }
 
-    /// <summary>The test of one rule. For a Deny it is never NULL, so that it can be negated.</summary>
-    public Expression Holds(MappedRule rule, Expression row)
+    /// <summary>The test of one rule, or of a part. For a Deny it is never NULL, so that it can be negated.</summary>
+    public Expression Holds(MappedRule rule, Expression row, int? part = null)
     {
         var relations = new RelationSql(new MemberResolver(rule.Type.Entity, row), joins);
         if (rule is { Condition: Condition.Follows follows, Parent: { } parent })
@@ -64,7 +64,8 @@ internal sealed class AccessSql(QueryScope scope, RuleJoins? joins)
 
         var declared = new MemberResolver(rule.Type.Entity, rule.Row);
         var conditions = new ConditionSql(scope, declared, new RowBinding(rule.Row, row), relations);
-        return conditions.Build(rule.Condition, negated: rule.Kind == RuleKind.Deny);
+        Condition condition = part is { } place ? rule.Parts.All[place].Condition : rule.Condition;
+        return conditions.Build(condition, negated: rule.Kind == RuleKind.Deny);
     }
 
     private static Expression All(IEnumerable<Expression> tests) =>

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Linq.Expressions;
 using Behalf.Conditions;
+using Behalf.EntityFrameworkCore.Model;
 using Behalf.Rules;
 using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.EntityFrameworkCore.Query;
@@ -32,8 +33,8 @@ internal sealed class MarkerSql(QueryScope scope, RuleSql sql, bool rowsAreReada
             [string access] => Expression.AndAlso(IsRow(row), sql.Allows(EntityOf(row), row, PartsOf(access))),
             [string[] fields] => Expression.AndAlso(IsRow(row), sql.AllowsUpdateOf(EntityOf(row), row, fields)),
             [RuleKind kind, string field] => sql.FieldAllows(EntityOf(row), row, kind, field),
-            [string entity, int ordinal] =>
-                sql.Holds(scope.Rules.ForReading(scope.Model.FindEntityType(entity)!).RuleAt(ordinal), row),
+            [string entity, int ordinal] => sql.Holds(RuleAt(entity, ordinal), row),
+            [string entity, int ordinal, int part] => sql.Holds(RuleAt(entity, ordinal), row, part),
             _ => throw new UnreachableException(),
         };
     }
@@ -58,6 +59,9 @@ internal sealed class MarkerSql(QueryScope scope, RuleSql sql, bool rowsAreReada
             ? RelationSql.HasValue(row, key.Properties[0])
             : Expression.Constant(true);
     }
+
+    private MappedRule RuleAt(string entity, int ordinal) =>
+        scope.Rules.ForReading(scope.Model.FindEntityType(entity)!).RuleAt(ordinal);
 
     private Access[] PartsOf(string access)
     {

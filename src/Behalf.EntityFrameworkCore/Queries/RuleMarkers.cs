@@ -16,6 +16,8 @@ internal static class RuleMarkers
 
     public static bool Holds(object row, string entity, int rule) => throw new UnreachableException();
 
+    public static bool PartHolds(object row, string entity, int rule, int part) => throw new UnreachableException();
+
     public static bool FieldAllows(object row, RuleKind kind, string field) => throw new UnreachableException();
 
     /// <summary>Lifts the default scope from one of Behalf's own queries.</summary>
@@ -27,6 +29,9 @@ internal static class RuleMarkers
 
     public static Expression HoldsCall(Expression row, MappedRule rule) =>
         CallTo(Holds, row, rule.Type.Entity.Name, rule.Ordinal);
+
+    public static Expression PartCall(Expression row, MappedRule rule, int part) =>
+        CallTo(PartHolds, row, rule.Type.Entity.Name, rule.Ordinal, part);
 
     public static Expression FieldCall(Expression row, RuleKind kind, string field) =>
         CallTo(FieldAllows, row, kind, field);

@@ -40,8 +40,8 @@ internal sealed class RuleSql(QueryScope scope, QueryTranslationPreprocessor pro
     public Expression FieldAllows(IEntityType entity, Expression row, RuleKind kind, string field) =>
         OnRow(entity, row, (sql, subject) => sql.FieldAllows(entity, subject, kind, field));
 
-    public Expression Holds(MappedRule rule, Expression row) =>
-        OnRow(rule.Type.Entity, row, (sql, subject) => sql.Holds(rule, subject));
+    public Expression Holds(MappedRule rule, Expression row, int? part = null) =>
+        OnRow(rule.Type.Entity, row, (sql, subject) => sql.Holds(rule, subject, part));
 
     private static MethodCallExpression AllUnfiltered(TableRow table, Expression test)
     {

@@ -59,6 +59,10 @@ internal sealed class UnsavedRow(ProtectedType type, RowValues values, ColumnSet
         return RuleOutcomes.From(type, outcomes.GetValueOrDefault);
     }
 
+    /// <summary>Has the database judge a test that reads no more of the row than a rule does.</summary>
+    public async Task<bool> TestAsync(RowSource source, MappedRule rule, Func<Expression, Expression> test) =>
+        await SelectAsync(source, rule.Inputs, row => [QueryParts.AsNumber(test(row))]).ConfigureAwait(false) is [1];
+
     /// <summary>
     /// The row that a foreign key will name, with any default filled in. Null if that cannot be known ahead.
     /// </summary>

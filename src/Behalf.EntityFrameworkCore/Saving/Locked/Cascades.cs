@@ -65,6 +65,36 @@ internal static class Cascades
         }
     }
 
+    /// <summary>The hierarchies in which the database may delete rows, or clear keys, for a save's deletions.</summary>
+    public static HashSet<IEntityType> ReachOf(PendingSave save)
+    {
+        HashSet<IEntityType> reached = [];
+        HashSet<IEntityType> emptied =
+            [.. save.Entries.Where(IsOrReplacesDeletion).Select(entry => entry.EntityType.GetRootType())];
+        var roots = new Queue<IEntityType>(emptied);
+        while (roots.TryDequeue(out IEntityType? root))
+        {
+            foreach (IForeignKey key in root.GetDerivedTypesInclusive().SelectMany(of => of.GetReferencingForeignKeys()))
+            {
+                bool deletes = SaveDuties.DeletesDependents(key);
+                if (deletes || key.DeleteBehavior == DeleteBehavior.SetNull)
+                {
+                    reached.Add(key.DeclaringEntityType.Family());
+                }
+
+                if (deletes && emptied.Add(key.DeclaringEntityType.GetRootType()))
+                {
+                    roots.Enqueue(key.DeclaringEntityType.GetRootType());
+                }
+            }
+        }
+
+        return reached;
+
+        static bool IsOrReplacesDeletion(IUpdateEntry entry) =>
+            entry.EntityState == EntityState.Deleted || entry.SharedIdentityEntry is not null;
+    }
+
     /// <summary>A DELETE proves only the primary key. A stub's alternate key could name anyone's parent.</summary>
     public static IEnumerable<RowKey> ProvenKeys(PendingSave save, IUpdateEntry parent) =>
         save.ChangeOf(parent)?.Before is { } stored

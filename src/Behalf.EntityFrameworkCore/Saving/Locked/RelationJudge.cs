@@ -19,10 +19,14 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
     private readonly Dictionary<(RowChange Change, Rule Rule), Answer> _answers = [];
     private readonly Dictionary<(RowChange Change, Rule Rule), RowChange> _followedNewParents = [];
     private readonly Dictionary<(MappedRule Rule, string Question), bool> _asked = [];
+    private readonly Dictionary<(RowChange Change, Rule Rule), PartwiseAnswer> _partwise = [];
     private readonly Dictionary<RowChange, UnsavedRow> _unsaved = [];
 
     /// <summary>The hierarchies in which the save writes any row.</summary>
     private HashSet<IEntityType> Written => field ??= [.. save.Entries.Select(entry => entry.EntityType.Family())];
+
+    /// <summary>Those, and the ones to which the database may carry the save's deletions.</summary>
+    private HashSet<IEntityType> Affected => field ??= [.. Written, .. Cascades.ReachOf(save)];
 
     /// <summary>The hierarchies in which the save changes or deletes a stored row.</summary>
     private HashSet<IEntityType> Altered => field ??=
@@ -53,11 +57,23 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
                 {
                     await FollowAsync(judged, rule, follows.Access).ConfigureAwait(false);
                 }
+                else if (NeedsBothMoments(rule) && rule.HoldsOnAnyRow(actor) is null)
+                {
+                    await TestPartsAsync(judged, rule).ConfigureAwait(false);
+                }
                 else if (rule.HoldsOnAnyRow(actor) is null && (CouldCountWrittenRows(rule) || ReadsAlteredParent(rule)))
                 {
                     await TestEachAsync(judged, rule).ConfigureAwait(false);
                 }
             }
+        }
+    }
+
+    public async Task AskAfterWriteAsync()
+    {
+        foreach (((RowChange change, _), PartwiseAnswer answer) in _partwise)
+        {
+            await answer.AskAfterWriteAsync(IsAsAsked(change, answer.Rule)).ConfigureAwait(false);
         }
     }
 
@@ -138,6 +154,11 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
             return (comesAsPart && IsBornWith(parent, change, rule)) || Allows(parent, rule.Declared.ParentAccess!);
         }
 
+        if (_partwise.TryGetValue((change, rule.Declared), out PartwiseAnswer? byParts))
+        {
+            return byParts.Holds;
+        }
+
         if (_answers.TryGetValue((change, rule.Declared), out Answer answer)
             && (answer.Holds == rule.OutcomeAgainstActor || Stands(answer, change)))
         {
@@ -151,15 +172,18 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
     /// An answer in the actor's favour is not enough where the row has children of its own, which are seen only after
     /// the write, or where the database stored other values than were asked about.
     /// </summary>
-    private bool Stands(Answer answer, RowChange change)
+    private bool Stands(Answer answer, RowChange change) =>
+        !answer.Rule.Routes.ReadsOwnChildren && IsAsAsked(change, answer.Rule);
+
+    private bool IsAsAsked(RowChange change, MappedRule rule)
     {
         StoredRow after = change.After!;
         RowValues asked = Unsaved(change).Values;
-        bool IsAsAsked(Column column) => column.Same(asked[column], after[column])
+        bool IsKept(Column column) => column.Same(asked[column], after[column])
             || (column.Type.TryPredict(asked[column], out object? predicted) && column.Same(predicted, after[column]))
             || (column.Property.IsPrimaryKey() && !column.Property.IsForeignKey());
 
-        return after.Type == change.Type && !answer.Rule.Routes.ReadsOwnChildren && answer.Rule.Inputs.All(IsAsAsked);
+        return after.Type == change.Type && rule.Inputs.All(IsKept);
     }
 
     private UnsavedRow Unsaved(RowChange change) =>
@@ -172,9 +196,15 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
         _answers[(change, rule.Declared)] = new(rule, holds ?? rule.OutcomeAgainstActor);
     }
 
-    // A view or a query may show any table, and a deletion may cascade to any.
+    // A view or a query may show any table.
     private bool CouldCountWrittenRows(MappedRule rule) => Written.Overlaps(rule.Routes.ComesDownTo)
-        || rule.Routes.Tables.Any(table => save.Deletes || table.IsQueriedElsewhere() || table.RowSharingKeys().Any());
+        || ReadsAffectedTable(rule)
+        || rule.Routes.Tables.Any(table => table.IsQueriedElsewhere() || table.RowSharingKeys().Any());
+
+    private bool ReadsAffectedTable(MappedRule rule) =>
+        rule.Routes.Tables.Length > 0 && Affected.Overlaps(rule.Routes.FromTables);
+
+    private bool NeedsBothMoments(MappedRule rule) => rule.Routes.ReadsOwnChildren && ReadsAffectedTable(rule);
 
     private bool ReadsAlteredParent(MappedRule rule) =>
         !rule.Routes.ReadsOwnChildren && Altered.Overlaps(rule.Routes.All);
@@ -251,6 +281,17 @@ internal sealed class RelationJudge(PendingSave save, IActor? actor)
             {
                 await TestAsync(change, rule, mustAnswer: CouldCountWrittenRows(rule)).ConfigureAwait(false);
             }
+        }
+    }
+
+    private async Task TestPartsAsync(RowChange[] changes, MappedRule rule)
+    {
+        foreach (RowChange change in changes)
+        {
+            UnsavedRow row = Unsaved(change);
+            bool canAsk = row.CanAsk(rule) && !rule.Routes.Parents.Any(key => Added.ContainsKey(change.NewTarget(key)));
+            PartwiseAnswer answer = _partwise[(change, rule.Declared)] = new(save, change, rule);
+            await answer.AskBeforeWriteAsync(canAsk ? row : null).ConfigureAwait(false);
         }
     }
 

@@ -77,6 +77,7 @@ internal sealed class SaveJudge(PendingSave save, IActor? actor, OwnedRows owned
     /// <summary>The verdict that counts: on the rows as the write left them.</summary>
     public async Task JudgeNewRowsAsync()
     {
+        await _relations.AskAfterWriteAsync().ConfigureAwait(false);
         HashSet<RowChange> excused = _softDeletions.Excused();
         foreach (RowChange change in Written)
         {

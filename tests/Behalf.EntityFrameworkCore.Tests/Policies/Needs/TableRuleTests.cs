@@ -82,6 +82,31 @@ public sealed class TableRuleTests : NeedTest
     }
 
     [Fact]
+    public void A_rule_sees_its_table_as_stored_and_the_rows_own_children_as_they_will_be()
+    {
+        Start(Articles, behalf => behalf.AddPolicy<ApprovedPolicy>());
+        Seed(new Grant { RowId = 1 });
+        object Approval(DbContext db, int id) => db.Add(new Grant { RowId = id });
+
+        Refused(Member.A, db => (Approval(db, 2), db.Add(new Article { Id = 2, Replies = [new() { Text = "spam" }] })));
+        Save(Member.A, db => (db.Remove(db.Set<Grant>().Single()), db.Add(new Article { Id = 1, Replies = [new() { Text = "spam" }] })));
+        Save(Member.A, db => (Approval(db, 9), db.Add(new Article { Id = 3, Replies = [new()] })));
+        Refused(Member.A, db => (Approval(db, 3), Load(db, 3).Likes = 1, db.Add(new Reply { ArticleId = 3, Text = "spam" })));
+        Save(Member.A, db => (Approval(db, 9), Load(db, 3).Likes = 1, db.Add(new Reply { ArticleId = 3 })));
+    }
+
+    [Fact]
+    public void A_table_that_is_read_for_each_child_does_not_count_a_row_of_the_same_save()
+    {
+        Start(Articles, behalf => behalf.AddPolicy<KnownAuthorsPolicy>());
+        Seed(new Grant { UserId = 1 });
+
+        Refused(Member.A, db => (db.Add(new Grant { UserId = 2 }), db.Add(new Article { Id = 1, Replies = [new() { AuthorId = 2 }] })));
+        Save(Member.A, db => db.Add(new Article { Id = 1, Replies = [new() { AuthorId = 1 }] }));
+        Save(Member.A, db => (Load(db).Likes = 1, db.Remove(db.Set<Reply>().Single())));
+    }
+
+    [Fact]
     public void A_rule_on_its_own_table_does_not_count_the_new_row()
     {
         Start(Articles, behalf => behalf.AddPolicy<DelegationPolicy>());
@@ -107,6 +132,16 @@ public sealed class TableRuleTests : NeedTest
     public sealed class SeatedPolicy : Policy<Member, Team>
     {
         public SeatedPolicy() => Allow(Access.All, (me, t) => t.Seats.Count < 5 && Rows<Reply>().Any(r => r.Article.AuthorId == me.Id));
+    }
+
+    public sealed class ApprovedPolicy : Policy<Member, Article>
+    {
+        public ApprovedPolicy() => Allow(Access.All, (me, a) => a.Replies.All(r => r.Text == "") || Rows<Grant>().Any(g => g.RowId == a.Id));
+    }
+
+    public sealed class KnownAuthorsPolicy : Policy<Member, Article>
+    {
+        public KnownAuthorsPolicy() => Allow(Access.All, (me, a) => a.Replies.All(r => Rows<Grant>().Any(g => g.UserId == r.AuthorId)));
     }
 
     public sealed class DelegationPolicy : Policy<Member, Grant>
