@@ -14,7 +14,8 @@ public sealed class PostgresServer : IDisposable
 
     private static readonly Lazy<PostgresServer> SharedServer = new(() =>
     {
-        var server = new PostgresServer("-c fsync=off -c full_page_writes=off");
+        // With no statistics yet, nested subqueries look so costly that compiling one can outlast the timeout.
+        var server = new PostgresServer("-c fsync=off -c full_page_writes=off -c jit=off");
         AppDomain.CurrentDomain.ProcessExit += (_, _) => server.Dispose();
         return server;
     });

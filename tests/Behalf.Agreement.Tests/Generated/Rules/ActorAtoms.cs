@@ -60,7 +60,10 @@ internal static class ActorAtoms
             (me, r) => me.Permits.Where(p => p.Limit > 0).Any(p => r.Rank > p.Rank || r.OwnerId == me.Id),
             (me, r) => me.Permits.Any(p => p.Limit > 0 && (r.Rank > p.Rank || r.OwnerId == me.Id))),
         OfActor<Row>(
-            (me, r) => me.Seats.All(seat => !seat.Leads || r.Stage >= (Stage)(seat.Team - 1)),
-            (me, r) => me.Seats.All(seat => !seat.Leads || (int?)r.Stage >= seat.Team - 1)),
+            (me, r) => me.Permits.Any(p => p.Stage == r.Stage && r.Price <= p.Limit * 30m),
+            (me, r) => me.Permits.Any(p => p.Stage == r.Stage && r.Price <= p.Limit * 30m)),
+        OfActor<Row>(
+            (me, r) => me.Permits.All(p => p.Sizes.Contains(r.Size) || p.Rank == r.Rank),
+            (me, r) => me.Permits.All(p => p.Sizes.Any(size => size == r.Size) || (p.Rank is not null && p.Rank == r.Rank))),
     ];
 }

@@ -25,6 +25,9 @@ internal static class ChangeAtoms
     [
         Of<Doc>((was, now) => now.Address == was.Address, Keeps("Address.City", "Address.Zone")),
         Of<Doc>(
+            (was, now) => was.Address == null || now.Address != null,
+            (was, now) => was.Int("Address.Zone") is null || now.Int("Address.Zone") is not null),
+        Of<Doc>(
             (was, now) => !(now.Address!.Zone < was.Address!.Zone),
             (was, now) => !(now.Int("Address.Zone") < was.Int("Address.Zone"))),
     ];

@@ -24,14 +24,12 @@ internal enum Form
     BulkFieldGrant,
 }
 
-/// <summary>The forms of which one scenario has many. Any three seeds in a row feature them all.</summary>
+/// <summary>The forms of which one scenario has many. A database's seeds deal them all out, three seeds at a time.</summary>
 internal sealed class Features(Dice dice, int seed)
 {
-    private const int Count = 5;
+    private const int Hands = 3;
 
-    private static readonly Form[] Forms = Enum.GetValues<Form>();
-
-    public Form[] All { get; } = [.. Enumerable.Range(seed * Count, Count).Select(place => Forms[place % Forms.Length])];
+    public Form[] All { get; } = Deal(seed);
 
     public bool Has(params Form[] forms) => All.Intersect(forms).Any();
 
@@ -39,4 +37,12 @@ internal sealed class Features(Dice dice, int seed)
     public bool Roll(int percent, params Form[] forms) => dice.Chance(Has(forms) ? percent : percent / 5);
 
     public override string ToString() => $"Featuring {string.Join(", ", All)}";
+
+    private static Form[] Deal(int seed)
+    {
+        int hand = (seed + 999) % 1000 % Hands;
+        Form[] forms = Enum.GetValues<Form>();
+        new Random(seed - hand).Shuffle(forms);
+        return [.. forms.Where((_, place) => place % Hands == hand)];
+    }
 }

@@ -2,7 +2,12 @@ namespace Behalf.Agreement.Tests.Generated;
 
 public sealed record Seat(int Team, bool Leads);
 
-public sealed record Permit(int? Rank, string? Title, int Limit);
+public sealed record Permit(int? Rank, string? Title, int Limit)
+{
+    internal Stage Stage => (Stage)(Limit % 3);
+
+    internal int[] Sizes => [.. Enumerable.Range(0, Limit)];
+}
 
 public sealed record Member(int Id, int? Team, bool IsBoss, string? Word, Seat[] Seats) : IActor
 {

@@ -61,6 +61,7 @@ internal sealed class PolicyGenerator(Dice dice, Mapping mapping, Features featu
         rules.AddRange(OfUpdates(type, clauses));
         if (hasProtectedParent && features.Roll(70, Form.HiddenRow))
         {
+            rules.Add(new(Verb.Allow, clauses.Roll(type)) { Accesses = Everything });
             rules.AddRange(dice.Some(1, 2, () => HiddenRowGrant(kind, clauses)));
         }
 
@@ -68,6 +69,13 @@ internal sealed class PolicyGenerator(Dice dice, Mapping mapping, Features featu
         if (kind.Children.Length > 0 && features.Roll(70, Form.PartOf))
         {
             rules.Add(new(Verb.Allow, clauses.Roll(type)) { Accesses = [Access.Create] });
+            rules.Add(new(Verb.Deny, clauses.OfColumns()) { Accesses = [Access.Update] });
+        }
+
+        // Likewise, a parent must be hidden from someone who may write its child.
+        if (kind.Children.Length > 0 && features.Roll(50, Form.HiddenRow))
+        {
+            rules.Add(new(Verb.Deny, clauses.OfColumns().And(clauses.OfColumns().Not())) { Accesses = [Access.Read] });
         }
 
         bool keepsHistory = dice.Chance(_historyChance);

@@ -78,15 +78,15 @@ internal sealed class RuleBook(List<PolicyPlan> policies)
 
     public IReadOnlyList<PolicyPlan> Policies => policies;
 
-    /// <summary>The kinds that some rule reads with <c>Rows</c>.</summary>
-    public Kind[] TablesRead => field ??= [.. Kind.All.Where(kind => Mentions($"other{kind}"))];
-
     /// <summary>The type's own policy and that of its base type.</summary>
     public IEnumerable<PolicyPlan> For(Type type) => policies.Where(policy => policy.Type.IsAssignableFrom(type));
 
     public IEnumerable<RulePlan> RulesOf(Type type) => For(type).SelectMany(policy => policy.Rules);
 
     public RulePlan[] RulesOf(Type type, Verb verb) => [.. RulesOf(type).Where(rule => rule.Verb == verb)];
+
+    /// <summary>The kinds that a type's rules read with <c>Rows</c>.</summary>
+    public Kind[] TablesReadBy(Type type) => [.. Kind.All.Where(kind => RulesOf(type).Any(rule => Mentions(rule, $"other{kind}")))];
 
     public bool Protects(Type type) => For(type).Any();
 

@@ -29,7 +29,7 @@ internal sealed class StepGenerator(Dice dice, RuleBook book, Caller caller, Wor
         };
     }
 
-    public Step Update(RowState row)
+    public Step Update(RowState row, int moveChance)
     {
         Step step = Begin(
             Act.Update,
@@ -40,7 +40,7 @@ internal sealed class StepGenerator(Dice dice, RuleBook book, Caller caller, Wor
             BlankHiddenFields(step, row);
         }
 
-        if (row.Kind.Parent is not null && !row.Kind.SharesParentKey && dice.Chance(20) && Move(step, row) is { } move)
+        if (row.Kind.Parent is not null && !row.Kind.SharesParentKey && dice.Chance(moveChance) && Move(step, row) is { } move)
         {
             return move;
         }

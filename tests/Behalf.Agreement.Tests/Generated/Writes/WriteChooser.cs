@@ -3,7 +3,7 @@ namespace Behalf.Agreement.Tests.Generated;
 /// <summary>Takes half of the writes as they come, and looks for ones that a featured form decides for the rest.</summary>
 internal sealed class WriteChooser(Dice dice, RuleBook book, Features features)
 {
-    private const int Tries = 80;
+    private const int Tries = 200;
 
     private readonly WriteGenerator _writes = new(dice, book);
     private int _turn;

@@ -23,18 +23,23 @@ internal sealed class WriteGenerator(Dice dice, RuleBook book)
         }
 
         var generator = new StepGenerator(dice, book, caller, world);
-        bool addsVoucher = aim == Form.TableAsStored && book.TablesRead.Length > 0;
         List<Step> steps = [];
-        for (int count = addsVoucher ? 2 : dice.Pick(1, 1, 1, 2, 3); count > 0; count--)
+        void Add(List<Step> more)
         {
-            Kind kind = addsVoucher && count == 1
-                ? dice.Pick(book.TablesRead)
-                : dice.Pick(Kind.Org, Kind.Project, Kind.Project, Kind.Doc, Kind.Doc, Kind.Doc, Kind.Note, Kind.Note, Kind.Review);
-            List<Step> more = Steps(generator, kind, world, aim);
             if (!more.Any(step => steps.Any(earlier => Collide(earlier, step, world) || Collide(step, earlier, world))))
             {
                 steps.AddRange(more);
             }
+        }
+
+        for (int count = aim == Form.TableAsStored ? 1 : dice.Pick(1, 1, 1, 2, 3); count > 0; count--)
+        {
+            Add(Steps(generator, world, aim));
+        }
+
+        if (book.TablesReadBy(steps[0].Type) is [_, ..] tables && dice.Chance(aim == Form.TableAsStored ? 100 : 25))
+        {
+            Add([Voucher(generator, dice.Pick(tables), steps[0], world)]);
         }
 
         // A new row may be given a parent that another step attaches.
@@ -53,8 +58,26 @@ internal sealed class WriteGenerator(Dice dice, RuleBook book)
             .Any(row => row.Id == second.Id || row.Id == second.ParentId);
     }
 
-    private List<Step> Steps(StepGenerator generator, Kind kind, World world, Form? aim)
+    /// <summary>Gives a row a peer in a table that its rules read, or takes one from it.</summary>
+    private Step Voucher(StepGenerator generator, Kind table, Step vouched, World world)
     {
+        object? size = vouched.Values.GetValueOrDefault("Size") ?? world.Find(vouched.Kind, vouched.Id)?["Size"] ?? 0;
+        RowState other = generator.PickRow(world.Of(table), Access.Update)!;
+        if (!table.SharesParentKey && dice.Chance(40))
+        {
+            Step created = Create(generator, table, world.ParentOf(other)?.Id, parentIsNew: false);
+            created.Values["Rank"] = size;
+            return created;
+        }
+
+        Way way = world.CanBeQueried(other) ? Way.Loaded : Way.Stub;
+        return new(Act.Update, way, other.Type, other.Id) { Values = { ["Rank"] = Equals(other["Rank"], size) ? 4 : size } };
+    }
+
+    private List<Step> Steps(StepGenerator generator, World world, Form? aim)
+    {
+        Kind kind = dice.Pick(
+            Kind.Org, Kind.Project, Kind.Project, Kind.Doc, Kind.Doc, Kind.Doc, Kind.Note, Kind.Note, Kind.Review);
         if (dice.Chance(aim is Form.SoftDelete or Form.SoftCascade ? 90 : 15)
             && generator.SoftDelete(generator.PickRow(world.Of(kind), Access.Delete)!) is [_, ..] marks)
         {
@@ -62,13 +85,13 @@ internal sealed class WriteGenerator(Dice dice, RuleBook book)
         }
 
         bool needsParent = aim is Form.PartOf or Form.HiddenRow;
-        if (dice.Chance(needsParent ? 20 : 55))
+        if (dice.Chance(aim == Form.PartOf ? 10 : 55))
         {
             Access access = aim == Form.FieldGrant ? Access.Read : Access.Update;
-            return [generator.Update(generator.PickRow(world.Of(kind), access)!)];
+            return [generator.Update(generator.PickRow(world.Of(kind), access)!, moveChance: aim == Form.HiddenRow ? 90 : 20)];
         }
 
-        if (dice.Chance(world.Rows.Count > MostRows ? 90 : 35))
+        if (dice.Chance(world.Rows.Count > MostRows ? 90 : 35) && !needsParent)
         {
             return [generator.Delete(generator.PickRow(world.Of(kind), Access.Delete)!)];
         }
