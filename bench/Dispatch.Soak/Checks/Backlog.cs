@@ -9,7 +9,8 @@ public static class Backlog
     /// <summary>Waits while the workers are far behind. Otherwise a later change would end most chains before their jobs had done anything.</summary>
     public static async Task KeepShortAsync(NpgsqlDataSource database, CancellationToken stop)
     {
-        await using NpgsqlCommand waiting = database.CreateCommand("SELECT count(*) FROM hangfire.jobqueue WHERE fetchedat IS NULL");
+        await using NpgsqlCommand waiting = database.CreateCommand(
+            """SELECT (SELECT count(*) FROM hangfire.jobqueue WHERE fetchedat IS NULL) + (SELECT count(*) FROM "BehalfJobs")""");
         try
         {
             while (await waiting.ExecuteScalarAsync(stop) is long and > MostWaiting)
@@ -23,10 +24,11 @@ public static class Backlog
         }
     }
 
-    /// <summary>Waits until no job is queued, running or due for a retry, and says how the jobs ended.</summary>
+    /// <summary>Waits until no job is in the outbox, queued, running or due for a retry, and says how the jobs ended.</summary>
     public static async Task<string> DrainAsync(NpgsqlDataSource database, CancellationToken stop)
     {
-        await using NpgsqlCommand busy = database.CreateCommand("SELECT EXISTS (SELECT FROM hangfire.job WHERE statename IN ('Enqueued', 'Processing', 'Scheduled'))");
+        await using NpgsqlCommand busy = database.CreateCommand(
+            """SELECT EXISTS (SELECT FROM "BehalfJobs") OR EXISTS (SELECT FROM hangfire.job WHERE statename IN ('Enqueued', 'Processing', 'Scheduled'))""");
         while (await busy.ExecuteScalarAsync(stop) is true)
         {
             await Task.Delay(200, stop);

@@ -5,12 +5,12 @@ namespace Dispatch.Soak;
 /// <summary>Rebuilds one row from its history, and checks each entry on the way.</summary>
 public sealed class Replay(string row, Ledger ledger, Findings findings)
 {
-    private static readonly string[] Jobs = ["job DeliveryJobs.LookUpAddress", "job DeliveryJobs.PlanRoute", "job DeliveryJobs.WorkOutCost"];
+    private static readonly string[] Steps = ["job DeliveryJobs.LookUpAddress", "job DeliveryJobs.PlanRoute", "job DeliveryJobs.WorkOutCost", "pass costing"];
 
     private readonly Dictionary<string, string?> _values = [];
     private readonly List<Write> _writes = [];
     private string? _request;
-    private int _jobsDone;
+    private int _stepsDone;
     private bool _exists;
 
     public IReadOnlyList<Write> Writes => _writes;
@@ -24,10 +24,10 @@ public sealed class Replay(string row, Ledger ledger, Findings findings)
         else if (entry.Access != "delete")
         {
             // Each job runs once, in order, under the request that began it. One that changes nothing leaves no entry.
-            int jobs = entry.Trail.Length - 1;
-            bool isNext = jobs > _jobsDone && entry.Trail.SequenceEqual([_request, .. Jobs.Take(jobs)]);
+            int steps = entry.Trail.Length - 1;
+            bool isNext = steps > _stepsDone && entry.Trail.SequenceEqual([_request, .. Steps.Take(steps)]);
             Expect(isNext, Fault.WrongCredit, $"entry {entry.Id} has the trail {string.Join(", ", entry.Trail)}");
-            _jobsDone = jobs;
+            _stepsDone = steps;
         }
 
         Employee? author = _writes.LastOrDefault()?.Author;
@@ -71,7 +71,7 @@ public sealed class Replay(string row, Ledger ledger, Findings findings)
 
     private void Begin(Entry entry, string text)
     {
-        (_request, _jobsDone) = (entry.Trail.FirstOrDefault(), 0);
+        (_request, _stepsDone) = (entry.Trail.FirstOrDefault(), 0);
         Write? write = ledger.Find(text);
         Expect(write is not null && entry.Trail.Length == 1 && !_writes.Contains(write), Fault.WrongCredit, $"entry {entry.Id} matches no request");
         Expect(write?.Outcome != Outcome.Refused, Fault.WrongAnswer, $"entry {entry.Id} holds a write that was refused");

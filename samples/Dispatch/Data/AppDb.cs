@@ -11,14 +11,15 @@ public abstract class AppDb(DbContextOptions options) : DbContext(options)
 
     public DbSet<Settings> Settings => Set<Settings>();
 
-    /// <summary>Keeps others from changing or locking a delivery until the current transaction ends.</summary>
-    public abstract Task LockDeliveryAsync(int id);
+    /// <summary>A query for one delivery, which keeps others from changing it until the current transaction ends.</summary>
+    public abstract IQueryable<Delivery> HoldDelivery(int id);
 
     /// <summary>Waits until no other process is preparing the database, and makes the others wait.</summary>
     public abstract Task<IAsyncDisposable> LockSchemaAsync();
 
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {
+        modelBuilder.UseJobOutbox();
         modelBuilder.Entity<Delivery>(delivery =>
         {
             delivery.ComplexProperty(d => d.Address);

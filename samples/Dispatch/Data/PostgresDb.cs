@@ -9,9 +9,7 @@ public sealed class PostgresDb(DbContextOptions<PostgresDb> options) : AppDb(opt
 {
     public DbSet<DataProtectionKey> DataProtectionKeys => Set<DataProtectionKey>();
 
-    // The row's own lock is not enough: nobody waits for a row whose insert is yet to commit.
-    public override Task LockDeliveryAsync(int id) => Database.ExecuteSqlAsync(
-        $"""SELECT pg_advisory_xact_lock(hashtext('Deliveries'), {id}); SELECT FROM "Deliveries" WHERE "Id" = {id} FOR NO KEY UPDATE""");
+    public override IQueryable<Delivery> HoldDelivery(int id) => Deliveries.FromSql($"""SELECT * FROM "Deliveries" WHERE "Id" = {id} FOR NO KEY UPDATE""");
 
     // This lock lasts as long as its connection, which therefore stays out of the pool.
     public override async Task<IAsyncDisposable> LockSchemaAsync()

@@ -5,7 +5,7 @@ namespace Dispatch;
 public sealed class SqliteDb(DbContextOptions<SqliteDb> options) : AppDb(options)
 {
     // Beginning the transaction has locked the whole file.
-    public override Task LockDeliveryAsync(int id) => Task.CompletedTask;
+    public override IQueryable<Delivery> HoldDelivery(int id) => Deliveries.Where(d => d.Id == id);
 
     public override async Task<IAsyncDisposable> LockSchemaAsync()
     {

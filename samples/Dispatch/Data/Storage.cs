@@ -69,7 +69,7 @@ public static class Storage
 
     private static void AddPostgres(IServiceCollection services, string connection, TimeSpan workerTimeout)
     {
-        // A job is enqueued while a transaction holds a connection. With one pool for both, a burst of requests could wait on each other for ever.
+        // Another name gives Hangfire a pool of its own, so that a burst of requests does not keep it from its queue.
         string queueConnection = new NpgsqlConnectionStringBuilder(connection) { ApplicationName = "Dispatch jobs" }.ToString();
         var queue = new PostgreSqlStorageOptions { QueuePollInterval = PollInterval, InvisibilityTimeout = workerTimeout, DistributedLockTimeout = workerTimeout };
 

@@ -51,10 +51,15 @@ public sealed class DeliveriesController(AppDb db, DeliveryJobs jobs) : Resource
     protected override IQueryable<Delivery> Query() => base.Query().Include(d => d.Driver);
 
     // A driver's jobs stop when the delivery is taken from them, so whoever reassigns it takes over the planning.
-    protected override Task SaveAsync(ResourceChange<Delivery> change) =>
-        change.Changed(d => d.Destination) || (change.Changed(d => d.DriverId) && change.Row.NextStep is not null)
-            ? jobs.SaveAndStartAsync(change.Row, () => base.SaveAsync(change))
-            : base.SaveAsync(change);
+    protected override Task SaveAsync(ResourceChange<Delivery> change)
+    {
+        if (change.Changed(d => d.Destination) || (change.Changed(d => d.DriverId) && change.Row.NextStep is not null))
+        {
+            jobs.Start(change.Row);
+        }
+
+        return base.SaveAsync(change);
+    }
 
     private async Task LoadDriversAsync() => ViewData["Drivers"] = new SelectList(
         await Db.Set<Membership>().Where(m => m.Role == Role.Driver).OrderBy(m => m.User).ToListAsync(), nameof(Membership.Id), nameof(Membership.User));

@@ -31,6 +31,24 @@ public sealed class UpgradeTests(SeededSite seeded)
         Assert.Equal("/deliveries/6", await north.CreateAsync());
     }
 
+    // The fixture was made by release 0.1.0. Each of its three jobs is still queued, for deliveries 1, 2 and 6.
+    [Fact]
+    public async Task A_folder_of_the_first_release_finishes_its_queued_jobs_through_the_outbox()
+    {
+        using var store = new Store(Provider.Sqlite);
+        foreach (string file in Directory.GetFiles(Path.Combine(AppContext.BaseDirectory, "Fixtures", "release-0.1.0")))
+        {
+            File.Copy(file, Path.Combine(store.Folder, Path.GetFileName(file)));
+        }
+
+        using DispatchClient north = await DispatchClient.SignInAsync((await store.StartAsync()).Address, "dispatcher-north");
+        await store.JobsSucceedAsync();
+
+        Assert.Equal(Api.Chain("driver-north"), await north.UpdatesAsync("/deliveries/1"));
+        Assert.Equal(Api.Chain("dispatcher-north"), await north.UpdatesAsync("/deliveries/2"));
+        Assert.Equal(Api.Chain("driver-north"), await north.UpdatesAsync("/deliveries/6"));
+    }
+
     [Fact]
     public async Task A_start_that_was_killed_while_migrating_does_not_block_the_next()
     {

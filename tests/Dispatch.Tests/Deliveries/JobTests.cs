@@ -17,7 +17,7 @@ public sealed class JobTests(SharedSites sites)
         Assert.Equal("Depot → Hull → 1 New Road", (string?)(await client.PlannedAsync(path))["route"]);
         Assert.Equal(Api.Chain(user), (await owner.UpdatesAsync(path))[^4..]);
         Assert.Equal(
-            [$"PATCH {path}", "job DeliveryJobs.LookUpAddress", "job DeliveryJobs.PlanRoute", "job DeliveryJobs.WorkOutCost"],
+            [$"PATCH {path}", "job DeliveryJobs.LookUpAddress", "job DeliveryJobs.PlanRoute", "job DeliveryJobs.WorkOutCost", "pass costing"],
             (await owner.ItemsAsync($"{path}/history"))[0]["trail"]!.AsArray().Select(step => (string?)step));
     }
 
@@ -61,7 +61,7 @@ public sealed class JobTests(SharedSites sites)
         using var store = new Store(Provider.Postgres);
         using DispatchClient client = await DispatchClient.SignInAsync((await store.StartAsync()).Address, "dispatcher-north");
 
-        // A request's commit takes so long that its job starts first.
+        // A request's commit takes so long that a job which did not wait for it would start first.
         await store.SqlAsync("""
             CREATE FUNCTION dawdle() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(1.5); RETURN NULL; END';
             CREATE CONSTRAINT TRIGGER dawdle AFTER INSERT OR UPDATE OF "Destination" ON "Deliveries" INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION dawdle()
@@ -72,8 +72,27 @@ public sealed class JobTests(SharedSites sites)
         Assert.Equal(Api.Chain("dispatcher-north"), await client.UpdatesAsync("/deliveries/1"));
         Assert.Equal(Api.Chain("dispatcher-north")[1..], await client.UpdatesAsync(created));
 
-        await store.SqlAsync("ALTER TABLE hangfire.job ADD CONSTRAINT no_more_jobs CHECK (false) NOT VALID");
-        await client.PatchAsJsonAsync("/deliveries/2", new { destination = "Never stored" }).ExpectAsync(HttpStatusCode.InternalServerError);
+        await store.SqlAsync("""ALTER TABLE "BehalfJobs" ADD CONSTRAINT no_more_jobs CHECK (false) NOT VALID""");
+        Assert.False((await client.PatchAsJsonAsync("/deliveries/2", new { destination = "Never stored" })).IsSuccessStatusCode);
         Assert.Equal("22 Quay Street, York", (string?)(await client.JsonAsync("/deliveries/2"))["destination"]);
+    }
+
+    [Fact]
+    public async Task A_change_that_is_made_while_the_queue_fails_is_planned_although_the_website_is_killed()
+    {
+        using var store = new Store(Provider.Postgres);
+        DispatchProcess first = await store.StartAsync();
+        using DispatchClient driver = await DispatchClient.SignInAsync(first.Address, "driver-north");
+        await store.SqlAsync("ALTER TABLE hangfire.job ADD CONSTRAINT no_more_jobs CHECK (false) NOT VALID");
+
+        await driver.RedirectAsync("/deliveries/1", "1 New Road, Hull");
+        await driver.PatchAsJsonAsync("/deliveries/3", new { destination = "Refused" }).ExpectAsync(HttpStatusCode.Forbidden);
+        first.Kill();
+        Assert.Equal(1, await store.JobsInOutboxAsync());
+
+        await store.SqlAsync("ALTER TABLE hangfire.job DROP CONSTRAINT no_more_jobs");
+        using DispatchClient owner = await DispatchClient.SignInAsync((await store.StartAsync()).Address, "owner-both");
+        await store.JobsSucceedAsync();
+        Assert.Equal(Api.Chain("driver-north"), await owner.UpdatesAsync("/deliveries/1"));
     }
 }

@@ -37,11 +37,11 @@ public sealed class Store : IDisposable
         return process;
     }
 
-    /// <summary>Runs SQL on PostgreSQL, or on SQLite's job queue, and returns the number that it selects.</summary>
-    public async Task<long> SqlAsync(string sql)
+    /// <summary>Runs SQL on PostgreSQL, or on one of SQLite's files, and returns the number that it selects.</summary>
+    public async Task<long> SqlAsync(string sql, string file = "jobs.db")
     {
         await using DbConnection connection = Connection is null
-            ? new SqliteConnection($"Data Source={Path.Combine(Folder, "jobs.db")};Pooling=false")
+            ? new SqliteConnection($"Data Source={Path.Combine(Folder, file)};Pooling=false")
             : new NpgsqlConnection($"{Connection};Pooling=false");
         await connection.OpenAsync();
         await using DbCommand command = connection.CreateCommand();
@@ -49,11 +49,19 @@ public sealed class Store : IDisposable
         return Convert.ToInt64(await command.ExecuteScalarAsync(), CultureInfo.InvariantCulture);
     }
 
+    public Task<long> JobsInOutboxAsync() => SqlAsync("""SELECT count(*) FROM "BehalfJobs" """, "dispatch.db");
+
     /// <summary>Waits until every job has run, and fails if any has ever thrown.</summary>
     public async Task JobsSucceedAsync()
     {
         string schema = Connection is null ? "" : "hangfire.";
-        await Eventually.HoldsAsync(async () => await SqlAsync($"SELECT count(*) FROM {schema}job WHERE statename IN ('Enqueued', 'Processing')") == 0);
+        async Task<long?> JobsIfIdleAsync() => await SqlAsync(
+            $"SELECT CASE WHEN count(*) FILTER (WHERE statename IN ('Enqueued', 'Processing')) = 0 THEN count(*) ELSE -1 END FROM {schema}job") is >= 0 and var jobs
+            ? jobs
+            : null;
+
+        // A job moves from the outbox to the queue, and its run may fill the outbox again.
+        await Eventually.HoldsAsync(async () => await JobsIfIdleAsync() is { } before && await JobsInOutboxAsync() == 0 && await JobsIfIdleAsync() == before);
         Assert.True(
             await SqlAsync($"SELECT count(*) FROM {schema}state WHERE name IN ('Failed', 'Scheduled')") == 0,
             string.Concat(_processes.Select(process => process.Output)));
