@@ -90,6 +90,9 @@ internal static class Layers
         ["Behalf.Hangfire"] = ["Recurring", "Jobs", "Setup"],
         ["Behalf.Hangfire.EntityFrameworkCore"] = ["Table", "Relaying", "Enqueuing", "Setup"],
         ["Behalf.Http"] = ["Tokens", "Sending", "Receiving"],
+        ["Behalf.MassTransit"] = ["Sending", "Receiving", "Setup"],
+        ["Behalf.Quartz"] = ["Scheduling", "Running", "Setup"],
+        ["Behalf.Wolverine"] = ["Handling", "Sending", "Setup"],
         ["Behalf.Testing"] = ["Assertions", "Endpoints", "Policies"],
     };
 

@@ -18,6 +18,10 @@ internal sealed class ActorScope : IDisposable
     private volatile bool _ended;
     private ActorScope? _outer;
 
+    // The scope, this one or an outer one, for whose lifetime the first snapshot is kept. Nearly always null.
+    private ActorScope? _keeper;
+    private ActorSnapshot? _kept;
+
     /// <summary>
     /// A circuit's scope. It starts as nobody, and is current only where it is joined or owns the dispatcher.
     /// </summary>
@@ -42,6 +46,13 @@ internal sealed class ActorScope : IDisposable
         }
     }
 
+    /// <summary>
+    /// For a call that a library put off and now replays in its execution context: whom it was made as, although that
+    /// scope has ended. This holds only inside <see cref="KeepInnerScopes"/>.
+    /// </summary>
+    public static ActorSnapshot SnapshotOfDeferredCall =>
+        Ambient.Value is { _snapshot: null, _keeper._snapshot: not null, _kept: { } kept } ? kept : Snapshot;
+
     /// <summary>Whom this scope acts as now.</summary>
     public ActorSnapshot Held => _snapshot ?? ActorSnapshot.Nobody;
 
@@ -58,7 +69,23 @@ internal sealed class ActorScope : IDisposable
         }
     }
 
-    public static ActorScope Open(ActorSnapshot snapshot) => Ambient.Value = new ActorScope(snapshot, Ambient.Value);
+    public static ActorScope Open(ActorSnapshot snapshot)
+    {
+        var scope = new ActorScope(snapshot, Ambient.Value);
+        if (scope._outer?._keeper is { } keeper)
+        {
+            (scope._keeper, scope._kept) = (keeper, snapshot);
+        }
+
+        return Ambient.Value = scope;
+    }
+
+    /// <summary>Opens a scope for nobody, until whose end <see cref="SnapshotOfDeferredCall"/> knows those in it.</summary>
+    public static ActorScope KeepInnerScopes()
+    {
+        ActorScope scope = Open(ActorSnapshot.Nobody);
+        return scope._keeper = scope;
+    }
 
     /// <summary>Makes the calling flow nobody, and leaves the scope that it inherited open for its owner.</summary>
     public static void Leave() => Ambient.Value = null;

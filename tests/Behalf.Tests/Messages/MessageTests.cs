@@ -34,6 +34,32 @@ public sealed class MessageTests : IDisposable
         await worker.StopAsync(CancellationToken.None);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_header_resolves_to_a_snapshot_also_through_an_app_s_own_implementation(bool isOwn)
+    {
+        IMessageActors actors = isOwn ? new Prefixed(_actors) : _actors;
+        string? header;
+        using (Current.As(Member.B))
+        {
+            header = actors.CreateHeader();
+        }
+
+        // begin-snippet: resolve-header
+        ActorSnapshot sender = await actors.ResolveAsync(header, "send reminder");
+        IDisposable scope = sender.Enter();
+        // end-snippet
+        Assert.Equal((Member.B.Key, "send reminder"), (Current.Key, Assert.Single(Current.Trail)));
+        scope.Dispose();
+
+        using IDisposable worker = Current.AsSystem("working");
+        Assert.Equal(ActorState.Nobody, (await actors.ResolveAsync(null, "unstamped")).State);
+        Assert.Equal(ActorState.System, Current.State);
+        _services.GetRequiredService<Staff>().Remove(Member.B);
+        await Assert.ThrowsAsync<UnresolvedActorException>(() => actors.ResolveAsync(header, "too late"));
+    }
+
     [Fact]
     public async Task The_header_is_written_and_read_in_version_1()
     {
@@ -95,5 +121,14 @@ public sealed class MessageTests : IDisposable
             await Task.Yield();
             Sent.Enqueue($"{orderId} {Acting.WhoAndTrail}");
         }
+    }
+
+    /// <summary>Has only the members of the first release.</summary>
+    private sealed class Prefixed(IMessageActors inner) : IMessageActors
+    {
+        public string? CreateHeader() => $"#{inner.CreateHeader()}";
+
+        public Task RunAsync(string? header, string step, Func<CancellationToken, Task> handler, CancellationToken cancellationToken = default) =>
+            inner.RunAsync(header?[1..], step, handler, cancellationToken);
     }
 }
