@@ -24,11 +24,9 @@ public abstract class OutboxTest : IDisposable
     /// <summary>Adds a letter and the job that posts it.</summary>
     protected static Letter Write(MailDb db, string text)
     {
-        // begin-snippet: outbox-enqueue
         var letter = new Letter { Text = text };
         db.Letters.Add(letter);
         db.Enqueue<MailJobs>(jobs => jobs.Post(letter.Id));
-        // end-snippet
         return letter;
     }
 

@@ -65,7 +65,15 @@ public sealed class RabbitMqServer : IDisposable
         // A node that has its name from the start does not first try its port on every interface.
         Process broker = Start(
             Script,
-            ["-sname", Node, "-kernel", "inet_dist_listen_min", $"{DistributionPort}", "inet_dist_listen_max", $"{DistributionPort}"]);
+            [
+                "-sname",
+                Node,
+                "-kernel",
+                "inet_dist_listen_min",
+                $"{DistributionPort}",
+                "inet_dist_listen_max",
+                $"{DistributionPort}",
+            ]);
 
         List<string> output = [];
         while (await broker.StandardOutput.ReadLineAsync() is { } line)

@@ -32,6 +32,9 @@ internal static class Scenarios
         new("Can", 1 / 15.0, CanWork.CreateAsync),
         .. stores.Select(store => new Scenario($"JSON index under load, {store.Name}", 1 / 0.9, () => HttpWork.CreateAsync(store))),
         .. stores.Select(store => new Scenario($"Jobs, {store.Name}", 1 / 0.9, () => JobWork.CreateAsync(store))),
+        .. from store in stores
+           from callers in new[] { 1, 8 }
+           select new Scenario($"Outbox, {callers} at once, {store.Name}", 1 / 0.8, () => JobWork.CreateAsync(store, outbox: true, callers)),
         new("Start-up", 1.5, StartupWork.CreateAsync),
     ];
 }

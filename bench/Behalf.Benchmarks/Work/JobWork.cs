@@ -20,41 +20,91 @@ public static class JobWork
         Finished.Release();
     }
 
-    internal static Task<Pair> CreateAsync(Store store)
+    /// <param name="store">The kind of database.</param>
+    /// <param name="outbox">Whether each of Behalf's jobs goes through the outbox, in a save of its own.</param>
+    /// <param name="callers">How many enqueue at once.</param>
+    internal static Task<Pair> CreateAsync(Store store, bool outbox = false, int callers = 1)
     {
-        GlobalConfiguration.Configuration.UseBehalf(new ServiceCollection().AddBehalf<Member>().AddResolver<KnownMember>().Services.BuildServiceProvider());
-
-        // Hangfire's filters are global, so the baseline gets a copy without Behalf's.
-        var plainFilters = new JobFilterCollection();
-        foreach (JobFilter filter in GlobalJobFilters.Filters.Where(filter => filter.Instance.GetType().Namespace != nameof(Behalf)))
+        ServiceProvider host = CreateHost(store);
+        IDbContextFactory<OutboxDb> contexts = host.GetRequiredService<IDbContextFactory<OutboxDb>>();
+        using (OutboxDb db = contexts.CreateDbContext())
         {
-            plainFilters.Add(filter.Instance, filter.Order);
+            db.Database.EnsureCreated();
         }
 
-        List<BackgroundJobServer> servers = [];
-        Func<Task> Side(IJobFilterProvider filters, bool withBehalf)
+        (JobStorage plainStorage, JobStorage storage) = (Storage(store), Storage(store));
+        GlobalConfiguration.Configuration.UseStorage(storage).UseBehalf(host);
+        JobFilterCollection plainFilters = FiltersWithoutBehalf();
+        BackgroundJobServer[] servers = [Workers(plainStorage, plainFilters), Workers(storage, GlobalJobFilters.Filters)];
+        var plainClient = new BackgroundJobClient(plainStorage, plainFilters);
+        var client = new BackgroundJobClient(storage, GlobalJobFilters.Filters);
+
+        void EnqueueWithBehalf()
         {
-            JobStorage storage = Storage(store);
-            var client = new BackgroundJobClient(storage, filters);
-            servers.Add(new(new BackgroundJobServerOptions { WorkerCount = 2, FilterProvider = filters }, storage));
-            return async () =>
+            using IDisposable actor = Current.As(Member.Dispatcher);
+            if (outbox)
             {
-                using IDisposable? scope = withBehalf ? Current.As(Member.Dispatcher) : null;
-                for (int i = 0; i < Jobs; i++)
-                {
-                    client.Enqueue(() => Run(withBehalf));
-                }
-
-                for (int i = 0; i < Jobs; i++)
-                {
-                    _ = await Finished.WaitAsync(TimeSpan.FromMinutes(1)) ? 0 : throw new TimeoutException("A job did not finish.");
-                }
-            };
+                using OutboxDb db = contexts.CreateDbContext();
+                db.Enqueue(() => Run(true));
+                db.SaveChanges();
+            }
+            else
+            {
+                client.Enqueue(() => Run(true));
+            }
         }
 
-        Task StopAsync() => Task.Run(() => servers.ForEach(server => server.Dispose()));
-        return Task.FromResult(new Pair(Side(plainFilters, false), Side(GlobalJobFilters.Filters, true), StopAsync) { RunsElsewhere = true });
+        Task StopAsync() => Task.Run(() =>
+        {
+            Array.ForEach(servers, server => server.Dispose());
+            host.Dispose();
+        });
+
+        var pair = new Pair(() => RunAllAsync(callers, () => plainClient.Enqueue(() => Run(false))), () => RunAllAsync(callers, EnqueueWithBehalf), StopAsync);
+        return Task.FromResult(pair with { RunsElsewhere = true });
     }
+
+    private static async Task RunAllAsync(int callers, Action enqueue)
+    {
+        void EnqueueShare()
+        {
+            for (int i = 0; i < Jobs / callers; i++)
+            {
+                enqueue();
+            }
+        }
+
+        await Task.WhenAll(Enumerable.Range(0, callers).Select(_ =>
+            Task.Factory.StartNew(EnqueueShare, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)));
+        for (int i = 0; i < Jobs; i++)
+        {
+            _ = await Finished.WaitAsync(TimeSpan.FromMinutes(1)) ? 0 : throw new TimeoutException("A job did not finish.");
+        }
+    }
+
+    private static ServiceProvider CreateHost(Store store)
+    {
+        string connection = store.IsPostgres ? PostgresServer.Shared.CreateDatabase() : $"Data Source={NewFile(store)}";
+        return new ServiceCollection().AddBehalf<Member>().AddResolver<KnownMember>().Services
+            .AddPooledDbContextFactory<OutboxDb>((provider, options) =>
+                (store.IsPostgres ? options.UseNpgsql(connection) : options.UseSqlite(connection)).UseBehalf(provider))
+            .BuildServiceProvider();
+    }
+
+    // Hangfire's filters are global, so the baseline gets a copy.
+    private static JobFilterCollection FiltersWithoutBehalf()
+    {
+        var filters = new JobFilterCollection();
+        foreach (JobFilter filter in GlobalJobFilters.Filters.Where(filter => filter.Instance.GetType().Assembly != typeof(BehalfHangfireExtensions).Assembly))
+        {
+            filters.Add(filter.Instance, filter.Order);
+        }
+
+        return filters;
+    }
+
+    private static BackgroundJobServer Workers(JobStorage storage, IJobFilterProvider filters) =>
+        new(new BackgroundJobServerOptions { WorkerCount = 2, FilterProvider = filters }, storage);
 
     private static JobStorage Storage(Store store)
     {
@@ -62,6 +112,13 @@ public static class JobWork
         var options = new PostgreSqlStorageOptions { QueuePollInterval = poll };
         return store.IsPostgres
             ? new PostgreSqlStorage(new NpgsqlConnectionFactory(PostgresServer.Shared.CreateDatabase(), options), options)
-            : new SQLiteStorage(Path.Combine(store.Folder, $"{Guid.NewGuid():N}.db"), new SQLiteStorageOptions { QueuePollInterval = poll });
+            : new SQLiteStorage(NewFile(store), new SQLiteStorageOptions { QueuePollInterval = poll });
+    }
+
+    private static string NewFile(Store store) => Path.Combine(store.Folder, $"{Guid.NewGuid():N}.db");
+
+    private sealed class OutboxDb(DbContextOptions<OutboxDb> options) : DbContext(options)
+    {
+        protected override void OnModelCreating(ModelBuilder modelBuilder) => modelBuilder.UseJobOutbox();
     }
 }

@@ -17,7 +17,8 @@ internal sealed class AttemptFilter<TMessage> : IFilter<ConsumeContext<TMessage>
             using IDisposable nobody = ActorSnapshot.Nobody.Enter();
             await next.Send(context).ConfigureAwait(false);
         }
-        else if (context.TryGetPayload(out Delivery? delivery) && (!delivery.IsResolved || context.GetRetryAttempt() > 0))
+        else if (context.TryGetPayload(out Delivery? delivery)
+            && (!delivery.IsResolved || context.GetRetryAttempt() > 0))
         {
             await delivery.RunAsSenderAsync(() => next.Send(context)).ConfigureAwait(false);
         }

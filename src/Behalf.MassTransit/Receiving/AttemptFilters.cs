@@ -4,7 +4,9 @@ using MassTransit.Courier.Contracts;
 namespace Behalf.MassTransit.Receiving;
 
 /// <summary>Puts an <see cref="AttemptFilter{TMessage}"/> before each consumer, saga, handler and activity.</summary>
-/// <remarks>The casts reach the pipe in front of a consumer's constructor. <c>Message</c> gives the one behind it.</remarks>
+/// <remarks>
+/// The casts reach the pipe in front of a consumer's constructor. <c>Message</c> gives the one behind it.
+/// </remarks>
 internal sealed class AttemptFilters :
     IConsumerConfigurationObserver,
     ISagaConfigurationObserver,

@@ -37,14 +37,17 @@ internal sealed class LateJob(Func<ValueTask<JobScope>> create, Func<JobScope, V
     }
 }
 
-/// <summary>Takes the place of Quartz's own factory. Quartz registers the app's jobs only for a subclass of that.</summary>
+/// <summary>
+/// Takes the place of Quartz's own factory. Quartz registers the app's jobs only for a subclass of that.
+/// </summary>
 internal sealed class LateContainerJobFactory(
     IServiceProvider services, IOptions<JobFactoryOptions>? options = null, ILoggerFactory? loggers = null)
     : MicrosoftDependencyInjectionJobFactory(services, options, loggers)
 {
     public override ValueTask<JobScope> CreateJob(
         TriggerFiredBundle bundle, IScheduler scheduler, CancellationToken cancellationToken = default) =>
-        LateJob.For(() => base.CreateJob(bundle, scheduler, cancellationToken), job => ReturnJob(job, cancellationToken));
+        LateJob.For(
+            () => base.CreateJob(bundle, scheduler, cancellationToken), job => ReturnJob(job, cancellationToken));
 }
 
 /// <summary>Surrounds a factory that the app has chosen.</summary>
@@ -52,7 +55,9 @@ internal sealed class LateJobFactory(IJobFactory inner) : IJobFactory
 {
     public ValueTask<JobScope> CreateJob(
         TriggerFiredBundle bundle, IScheduler scheduler, CancellationToken cancellationToken = default) =>
-        LateJob.For(() => inner.CreateJob(bundle, scheduler, cancellationToken), job => inner.ReturnJob(job, cancellationToken));
+        LateJob.For(
+            () => inner.CreateJob(bundle, scheduler, cancellationToken),
+            job => inner.ReturnJob(job, cancellationToken));
 
     public ValueTask ReturnJob(JobScope scope, CancellationToken cancellationToken = default) => default;
 }

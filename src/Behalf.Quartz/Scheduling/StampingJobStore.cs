@@ -55,7 +55,8 @@ internal sealed class StampingJobStore(IJobStore store, IMessageActors actors) :
     public override async ValueTask<bool> ReplaceTrigger(
         TriggerKey triggerKey, IOperableTrigger trigger, CancellationToken cancellationToken = default)
     {
-        trigger.JobDataMap = await RestampAsync(triggerKey, trigger.JobDataMap, cancellationToken).ConfigureAwait(false);
+        trigger.JobDataMap =
+            await RestampAsync(triggerKey, trigger.JobDataMap, cancellationToken).ConfigureAwait(false);
         return await base.ReplaceTrigger(triggerKey, trigger, cancellationToken).ConfigureAwait(false);
     }
 
@@ -84,7 +85,8 @@ internal sealed class StampingJobStore(IJobStore store, IMessageActors actors) :
     }
 
     private static bool HaveSameData(JobDataMap one, JobDataMap other) => one.Keys.Union(other.Keys).Except(NotOfTheApp)
-        .All(key => one.TryGetValue(key, out object? left) && other.TryGetValue(key, out object? right) && Equals(left, right));
+        .All(key =>
+            one.TryGetValue(key, out object? left) && other.TryGetValue(key, out object? right) && Equals(left, right));
 
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "get_JobDataMap")]
     private static extern JobDataMap? DataOf(TriggerDetailsUpdate update);

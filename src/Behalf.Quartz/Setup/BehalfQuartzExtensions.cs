@@ -7,7 +7,9 @@ namespace Behalf;
 /// <summary>Makes Quartz.NET's jobs run as the actor who scheduled them.</summary>
 public static class BehalfQuartzExtensions
 {
-    /// <summary>Stamps each trigger with the current actor, and runs its job as that actor, in every scheduler.</summary>
+    /// <summary>
+    /// Stamps each trigger with the current actor, and runs its job as that actor, in every scheduler.
+    /// </summary>
     public static BehalfBuilder<TActor> AddQuartzJobs<TActor>(this BehalfBuilder<TActor> behalf)
         where TActor : class, IActor
     {

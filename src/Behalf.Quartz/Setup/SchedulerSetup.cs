@@ -10,7 +10,9 @@ using Quartz.Impl.AdoJobStore.Common;
 namespace Behalf.Quartz.Setup;
 
 /// <summary>Wraps the parts of one scheduler, once the app has chosen them.</summary>
-/// <remarks>Quartz keeps the first choice of a part, so each <c>Use</c> here only takes the place of a default.</remarks>
+/// <remarks>
+/// Quartz keeps the first choice of a part, so each <c>Use</c> here only takes the place of a default.
+/// </remarks>
 internal sealed class SchedulerSetup(IQuartzBuilder quartz)
 {
     private readonly IServiceCollection _services = quartz.Services;

@@ -80,7 +80,9 @@ internal sealed class ActorScope : IDisposable
         return Ambient.Value = scope;
     }
 
-    /// <summary>Opens a scope for nobody, until whose end <see cref="SnapshotOfDeferredCall"/> knows those in it.</summary>
+    /// <summary>
+    /// Opens a scope for nobody, until whose end <see cref="SnapshotOfDeferredCall"/> knows those in it.
+    /// </summary>
     public static ActorScope KeepInnerScopes()
     {
         ActorScope scope = Open(ActorSnapshot.Nobody);

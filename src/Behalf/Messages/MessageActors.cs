@@ -10,10 +10,12 @@ internal sealed class MessageActors(ActorLoader loader, ActorTelemetry telemetry
     public const string HeaderName = "Behalf";
 
     /// <summary>The host's own, if it has registered any. An adapter needs no <c>AddMessages</c>.</summary>
-    public static IMessageActors Of(IServiceProvider services) => services.GetService<IMessageActors>() ?? new MessageActors(
-        services.GetService<ActorLoader>()
-            ?? throw new InvalidOperationException("Behalf is not registered. Call services.AddBehalf<TActor>() first."),
-        services.GetRequiredService<ActorTelemetry>());
+    public static IMessageActors Of(IServiceProvider services) =>
+        services.GetService<IMessageActors>() ?? new MessageActors(
+            services.GetService<ActorLoader>()
+                ?? throw new InvalidOperationException(
+                    "Behalf is not registered. Call services.AddBehalf<TActor>() first."),
+            services.GetRequiredService<ActorTelemetry>());
 
     public string? CreateHeader() => ActorStamp.Of(Current.Capture())?.ToJson();
 

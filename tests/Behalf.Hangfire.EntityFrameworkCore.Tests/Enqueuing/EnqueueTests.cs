@@ -11,8 +11,12 @@ public sealed class EnqueueTests : OutboxTest
         MailDb db = Host.Open();
         using (Current.As(Clerk.North))
         {
-            Write(db, "first");
-            Assert.Equal(1, await db.SaveChangesAsync());
+            // begin-snippet: outbox-enqueue
+            var letter = new Letter { Text = "first" };
+            db.Letters.Add(letter);
+            db.Enqueue<MailJobs>(jobs => jobs.Post(letter.Id));
+            await db.SaveChangesAsync();
+            // end-snippet
             Assert.Equal(["north: first"], await Host.RunAsync());
 
             Letter second = Write(db, "second");

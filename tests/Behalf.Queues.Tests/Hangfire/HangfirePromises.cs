@@ -14,14 +14,19 @@ public sealed class HangfireHost : QueueHost
 
     private IBackgroundJobClientV2 Jobs => Services.GetRequiredService<IBackgroundJobClientV2>();
 
-    public override Task SendAsync(Errand errand) => Task.FromResult(Jobs.Enqueue<ErrandJobs>(jobs => jobs.Run(errand)));
+    public override Task SendAsync(Errand errand) =>
+        Task.FromResult(Jobs.Enqueue<ErrandJobs>(jobs => jobs.Run(errand)));
 
-    public override Task ScheduleAsync(Errand errand, TimeSpan delay) => Task.FromResult(Jobs.Schedule<ErrandJobs>(jobs => jobs.Run(errand), delay));
+    public override Task ScheduleAsync(Errand errand, TimeSpan delay) =>
+        Task.FromResult(Jobs.Schedule<ErrandJobs>(jobs => jobs.Run(errand), delay));
 
-    public override Task SendToOutboxHandlerAsync(Errand errand) => Task.FromResult(Jobs.Enqueue<ErrandJobs>(jobs => jobs.RunWithOutbox(errand)));
+    public override Task SendToOutboxHandlerAsync(Errand errand) =>
+        Task.FromResult(Jobs.Enqueue<ErrandJobs>(jobs => jobs.RunWithOutbox(errand)));
 
     public override Task SendRawAsync(Errand errand, string? stamp) => Task.FromResult(Jobs.Create(
-        Job.FromExpression<ErrandJobs>(jobs => jobs.Run(errand)), new EnqueuedState(), stamp is null ? [] : new Dictionary<string, object> { ["Behalf"] = stamp }));
+        Job.FromExpression<ErrandJobs>(jobs => jobs.Run(errand)),
+        new EnqueuedState(),
+        stamp is null ? [] : new Dictionary<string, object> { ["Behalf"] = stamp }));
 
     public override async ValueTask DisposeAsync()
     {
@@ -32,16 +37,19 @@ public sealed class HangfireHost : QueueHost
 
     protected override async ValueTask ConfigureAsync(HostApplicationBuilder builder)
     {
-        await using (var db = new ErrandDb(new DbContextOptionsBuilder<ErrandDb>().UseSqlite($"Data Source={_file}").Options))
+        await using (var db =
+            new ErrandDb(new DbContextOptionsBuilder<ErrandDb>().UseSqlite($"Data Source={_file}").Options))
         {
             await db.Database.EnsureCreatedAsync();
         }
 
         // begin-snippet: outbox-setup
-        builder.Services.AddDbContext<ErrandDb>((services, db) => db.UseSqlite($"Data Source={_file}").UseBehalf(services));
+        builder.Services.AddDbContext<ErrandDb>((services, db) =>
+            db.UseSqlite($"Data Source={_file}").UseBehalf(services));
         builder.Services.AddHangfire((services, jobs) => jobs.UseInMemoryStorage().UseBehalf(services));
         // end-snippet
-        builder.Services.AddHangfireServer(server => (server.WorkerCount, server.SchedulePollingInterval) = (8, TimeSpan.FromMilliseconds(50)));
+        builder.Services.AddHangfireServer(server =>
+            (server.WorkerCount, server.SchedulePollingInterval) = (8, TimeSpan.FromMilliseconds(50)));
     }
 }
 
@@ -53,7 +61,8 @@ public sealed class ErrandDb(DbContextOptions<ErrandDb> options) : DbContext(opt
 [AutomaticRetry(Attempts = 3, DelaysInSeconds = [0])]
 public sealed class ErrandJobs(ErrandRunner runner, IBackgroundJobClient queue, ErrandDb db)
 {
-    public Task Run(Errand errand) => runner.RunAsync(errand, next => Task.FromResult(queue.Enqueue<ErrandJobs>(jobs => jobs.Run(next))));
+    public Task Run(Errand errand) =>
+        runner.RunAsync(errand, next => Task.FromResult(queue.Enqueue<ErrandJobs>(jobs => jobs.Run(next))));
 
     public async Task RunWithOutbox(Errand errand)
     {

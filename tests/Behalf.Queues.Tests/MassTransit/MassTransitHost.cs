@@ -19,7 +19,8 @@ public class MassTransitHost : QueueHost
     public override async Task SendToOutboxHandlerAsync(Errand errand) =>
         await (await Bus.GetSendEndpoint(new("queue:outbox"))).Send(new Held(errand));
 
-    public override Task SendRawAsync(Errand errand, string? stamp) => Bus.Publish(errand, sent => sent.Headers.Set("Behalf", stamp));
+    public override Task SendRawAsync(Errand errand, string? stamp) =>
+        Bus.Publish(errand, sent => sent.Headers.Set("Behalf", stamp));
 
     protected override ValueTask ConfigureAsync(HostApplicationBuilder builder)
     {
@@ -36,13 +37,15 @@ public class MassTransitHost : QueueHost
     }
 
     /// <summary>UseBehalf comes last here and first on RabbitMQ, since its place must not matter.</summary>
-    protected virtual void UseTransport(IBusRegistrationConfigurator registration) => registration.UsingInMemory((context, bus) =>
-    {
-        AddEndpoints(context, bus);
-        bus.UseBehalf(context);
-    });
+    protected virtual void UseTransport(IBusRegistrationConfigurator registration) =>
+        registration.UsingInMemory((context, bus) =>
+        {
+            AddEndpoints(context, bus);
+            bus.UseBehalf(context);
+        });
 
-    protected virtual void UseOutbox(IBusRegistrationContext context, IReceiveEndpointConfigurator endpoint) => endpoint.UseInMemoryOutbox(context);
+    protected virtual void UseOutbox(IBusRegistrationContext context, IReceiveEndpointConfigurator endpoint) =>
+        endpoint.UseInMemoryOutbox(context);
 
     protected void AddEndpoints(IBusRegistrationContext context, IBusFactoryConfigurator bus)
     {
@@ -70,9 +73,11 @@ public sealed class RabbitMqHost : MassTransitHost
     /// <summary>RabbitMQ delays without a plugin by letting a message expire in a queue that nobody reads.</summary>
     public override async Task ScheduleAsync(Errand errand, TimeSpan delay)
     {
-        await using IConnection connection = await new ConnectionFactory { HostName = "127.0.0.1", Port = Broker.Port }.CreateConnectionAsync();
+        await using IConnection connection =
+            await new ConnectionFactory { HostName = "127.0.0.1", Port = Broker.Port }.CreateConnectionAsync();
         await using IChannel channel = await connection.CreateChannelAsync();
-        Dictionary<string, object?> expiry = new() { ["x-message-ttl"] = (int)delay.TotalMilliseconds, ["x-dead-letter-exchange"] = "errands" };
+        Dictionary<string, object?> expiry =
+            new() { ["x-message-ttl"] = (int)delay.TotalMilliseconds, ["x-dead-letter-exchange"] = "errands" };
         await channel.ExchangeDeclareAsync("waiting", ExchangeType.Fanout, durable: true);
         await channel.QueueDeclareAsync("waiting", durable: true, exclusive: false, autoDelete: false, expiry);
         await channel.QueueBindAsync("waiting", "waiting", routingKey: "");
@@ -114,7 +119,8 @@ public sealed record Held(Errand Errand);
 
 public sealed class ErrandConsumer(ErrandRunner runner) : IConsumer<Errand>
 {
-    public Task Consume(ConsumeContext<Errand> context) => runner.RunAsync(context.Message, next => context.Publish(next));
+    public Task Consume(ConsumeContext<Errand> context) =>
+        runner.RunAsync(context.Message, next => context.Publish(next));
 }
 
 /// <summary>It sends by turns through its context and through the scoped service.</summary>
@@ -123,5 +129,7 @@ public sealed class HeldConsumer(ErrandRunner runner, IPublishEndpoint publisher
     private int _sent;
 
     public Task Consume(ConsumeContext<Held> context) =>
-        runner.RunAsync(context.Message.Errand, next => _sent++ % 2 == 0 ? publisher.Publish(next) : context.Send(new Uri("queue:errands"), next));
+        runner.RunAsync(
+            context.Message.Errand,
+            next => _sent++ % 2 == 0 ? publisher.Publish(next) : context.Send(new Uri("queue:errands"), next));
 }

@@ -14,6 +14,9 @@ public sealed class MassTransitOnRabbitMqPromises(RabbitMqHost host) : QueueProm
 
         Assert.All(
             [Queue.Broker.Port, Queue.Broker.MapperPort, Queue.Broker.DistributionPort],
-            port => Assert.Equal([true], listeners.Where(listener => listener.Port == port).Select(listener => IPAddress.IsLoopback(listener.Address)).Distinct()));
+            port =>
+                Assert.Equal([true], listeners.Where(listener => listener.Port == port)
+                    .Select(listener => IPAddress.IsLoopback(listener.Address))
+                    .Distinct()));
     }
 }

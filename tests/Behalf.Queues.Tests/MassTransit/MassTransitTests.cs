@@ -16,7 +16,8 @@ public sealed class MassTransitTests(MassTransitTests.ExtrasHost queue) : IClass
         Assert.Equal(("patient", "message Redelivered"), (visit.Who, Assert.Single(visit.Handler.Trail)));
     }
 
-    // This outbox stores each message and sends it a second time, inside the consumer's scope, as those on a database do.
+    // This outbox stores each message and sends it a second time, inside the consumer's scope, as those on a database
+    // do.
     [Fact]
     public async Task An_outbox_that_stores_its_messages_keeps_each_sender()
     {
@@ -37,7 +38,9 @@ public sealed class MassTransitTests(MassTransitTests.ExtrasHost queue) : IClass
         await PublishAsAsync("unlucky saga", new Begun(Guid.NewGuid(), ofSaga));
         await PublishAsAsync("unlucky handler", new Handled(ofHandler));
 
-        Assert.Equal(("unlucky saga", "unlucky handler"), ((await queue.VisitAsync(ofSaga)).Constructor.ToString(), (await queue.VisitAsync(ofHandler)).Who));
+        Assert.Equal(
+            ("unlucky saga", "unlucky handler"),
+            ((await queue.VisitAsync(ofSaga)).Constructor.ToString(), (await queue.VisitAsync(ofHandler)).Who));
     }
 
     [Fact]
@@ -47,7 +50,9 @@ public sealed class MassTransitTests(MassTransitTests.ExtrasHost queue) : IClass
         await PublishAsAsync("first", new Batched(first));
         await PublishAsAsync("last", new Batched(last));
 
-        Assert.All([await queue.VisitAsync(first), await queue.VisitAsync(last)], visit => Assert.Equal(("nobody", "nobody"), (visit.Constructor.ToString(), visit.Who)));
+        Assert.All(
+            [await queue.VisitAsync(first), await queue.VisitAsync(last)],
+            visit => Assert.Equal(("nobody", "nobody"), (visit.Constructor.ToString(), visit.Who)));
     }
 
     [Fact]
@@ -55,7 +60,8 @@ public sealed class MassTransitTests(MassTransitTests.ExtrasHost queue) : IClass
     {
         using IDisposable caller = Member.Enter("leaving");
 
-        Response<Answer> response = await queue.Bus.CreateRequestClient<Question>().GetResponse<Answer>(new("gone since"));
+        Response<Answer> response =
+            await queue.Bus.CreateRequestClient<Question>().GetResponse<Answer>(new("gone since"));
 
         Assert.Equal(("leaving", "leaving"), (response.Message.AskedBy, Current.Key?.User));
     }
@@ -125,18 +131,22 @@ public sealed class MassTransitTests(MassTransitTests.ExtrasHost queue) : IClass
         public Task PostConsume<T>(ConsumeContext<T> context, TimeSpan duration, string consumerType)
             where T : class => Task.CompletedTask;
 
-        public Task ConsumeFault<T>(ConsumeContext<T> context, TimeSpan duration, string consumerType, Exception exception)
+        public Task ConsumeFault<T>(
+            ConsumeContext<T> context, TimeSpan duration, string consumerType, Exception exception)
             where T : class => Task.CompletedTask;
 
         public Task ReceiveFault(ReceiveContext context, Exception exception) => Task.CompletedTask;
 
-        protected override void UseOutbox(IBusRegistrationContext context, IReceiveEndpointConfigurator endpoint) => endpoint.UseInMemoryInboxOutbox(context);
+        protected override void UseOutbox(IBusRegistrationContext context, IReceiveEndpointConfigurator endpoint) =>
+            endpoint.UseInMemoryInboxOutbox(context);
 
         protected override void UseTransport(IBusRegistrationConfigurator registration)
         {
             registration.AddReceiveObserver(_ => this);
             registration.AddSaga<ErrandSaga>().InMemoryRepository();
-            registration.AddConsumer<BatchConsumer>(consumer => consumer.Options<BatchOptions>(batch => batch.SetMessageLimit(2).SetTimeLimit(TimeSpan.FromMinutes(1))));
+            registration.AddConsumer<BatchConsumer>(consumer =>
+                consumer.Options<BatchOptions>(batch =>
+                    batch.SetMessageLimit(2).SetTimeLimit(TimeSpan.FromMinutes(1))));
             registration.UsingInMemory((context, bus) =>
             {
                 AddEndpoints(context, bus);
@@ -185,12 +195,15 @@ public sealed class MassTransitTests(MassTransitTests.ExtrasHost queue) : IClass
         public Guid CorrelationId { get; set; }
 
         public Task Consume(ConsumeContext<Begun> context) =>
-            Task.FromResult(context.GetPayload<IServiceProvider>().GetRequiredService<Visits>().Add(context.Message.Errand, _constructedAs));
+            Task.FromResult(context.GetPayload<IServiceProvider>()
+                .GetRequiredService<Visits>()
+                .Add(context.Message.Errand, _constructedAs));
     }
 
     public sealed class BatchConsumer(ErrandRunner runner) : IConsumer<Batch<Batched>>
     {
         public Task Consume(ConsumeContext<Batch<Batched>> context) =>
-            Task.WhenAll(context.Message.Select(item => runner.RunAsync(item.Message.Errand, next => context.Publish(next))));
+            Task.WhenAll(
+                context.Message.Select(item => runner.RunAsync(item.Message.Errand, next => context.Publish(next))));
     }
 }

@@ -16,9 +16,11 @@ public sealed class QuartzHost : QueueHost
 
     public override Task SendAsync(Errand errand) => ScheduleAsync(errand, TimeSpan.Zero);
 
-    public override Task ScheduleAsync(Errand errand, TimeSpan delay) => Scheduler.ScheduleJob<ErrandJob, Errand>(errand, delay).AsTask();
+    public override Task ScheduleAsync(Errand errand, TimeSpan delay) =>
+        Scheduler.ScheduleJob<ErrandJob, Errand>(errand, delay).AsTask();
 
-    public override Task SendToOutboxHandlerAsync(Errand errand) => Scheduler.ScheduleJob<HeldJob, Errand>(errand, TimeSpan.Zero).AsTask();
+    public override Task SendToOutboxHandlerAsync(Errand errand) =>
+        Scheduler.ScheduleJob<HeldJob, Errand>(errand, TimeSpan.Zero).AsTask();
 
     public override async Task SendRawAsync(Errand errand, string? stamp)
     {
@@ -27,7 +29,8 @@ public sealed class QuartzHost : QueueHost
         using IHost other = builder.Build();
         IScheduler withoutBehalf = await other.Services.GetRequiredService<ISchedulerFactory>().GetScheduler();
         TriggerBuilder<ErrandJob> trigger = TriggerBuilder.Create<ErrandJob>().UsingInput(errand).StartNow();
-        await withoutBehalf.ScheduleJob<ErrandJob>((stamp is null ? trigger : trigger.UsingJobData("Behalf", stamp)).Build());
+        await withoutBehalf.ScheduleJob<ErrandJob>(
+            (stamp is null ? trigger : trigger.UsingJobData("Behalf", stamp)).Build());
         await withoutBehalf.Shutdown();
     }
 
@@ -53,13 +56,19 @@ public sealed class QuartzHost : QueueHost
 
 public sealed class ErrandJob(ErrandRunner runner) : IJob<Errand>
 {
-    public async ValueTask Execute(IJobExecutionContext context, Errand input, CancellationToken cancellationToken = default) =>
-        await runner.RunAsync(input, next => context.Scheduler.ScheduleJob<ErrandJob, Errand>(next, TimeSpan.Zero, default, cancellationToken).AsTask());
+    public async ValueTask Execute(
+        IJobExecutionContext context, Errand input, CancellationToken cancellationToken = default) =>
+        await runner.RunAsync(
+            input,
+            next => context.Scheduler
+                .ScheduleJob<ErrandJob, Errand>(next, TimeSpan.Zero, default, cancellationToken)
+                .AsTask());
 }
 
 public sealed class HeldJob(ErrandRunner runner, NpgsqlDataSource database) : IJob<Errand>
 {
-    public async ValueTask Execute(IJobExecutionContext context, Errand input, CancellationToken cancellationToken = default)
+    public async ValueTask Execute(
+        IJobExecutionContext context, Errand input, CancellationToken cancellationToken = default)
     {
         await using NpgsqlConnection connection = await database.OpenConnectionAsync(cancellationToken);
         await using NpgsqlTransaction transaction = await connection.BeginTransactionAsync(cancellationToken);

@@ -43,7 +43,8 @@ public sealed class QuartzTests : IAsyncDisposable
         IScheduler scheduler = await StartAsync();
         var shared = new JobDataMap { ["text"] = "shared", ["Behalf"] = SystemStamp };
         IJobDetail stampedJob = JobBuilder.Create<NoteJob>().UsingJobData("Behalf", SystemStamp).Build();
-        Dictionary<IJobDetail, IReadOnlyCollection<ITrigger>> many = new() { [JobBuilder.Create<NoteJob>().Build()] = [Trigger("many").Build()] };
+        Dictionary<IJobDetail, IReadOnlyCollection<ITrigger>> many =
+            new() { [JobBuilder.Create<NoteJob>().Build()] = [Trigger("many").Build()] };
 
         await AsAsync("one", () => scheduler.TriggerJob(Job, shared));
         await scheduler.TriggerJob(Job, shared);
@@ -62,15 +63,22 @@ public sealed class QuartzTests : IAsyncDisposable
         foreach (string name in new[] { "moved", "rewritten", "updated" })
         {
             await AsAsync("owner", async () =>
-                await scheduler.ScheduleJob(Trigger(name).WithIdentity(name).ForJob(Job).StartAt(DateTimeOffset.UtcNow.AddDays(1)).Build()));
+                await scheduler.ScheduleJob(
+                    Trigger(name).WithIdentity(name).ForJob(Job).StartAt(DateTimeOffset.UtcNow.AddDays(1)).Build()));
         }
 
-        await AsAsync("other", async () => await scheduler.RescheduleJob(new("rewritten"), Trigger("new text").Build()));
-        await AsAsync("other", async () => await scheduler.UpdateTriggerDetails(new("updated"), new TriggerDetailsUpdate().WithJobDataMap(Text("changed"))));
+        await AsAsync(
+            "other", async () => await scheduler.RescheduleJob(new("rewritten"), Trigger("new text").Build()));
+        await AsAsync(
+            "other",
+            async () =>
+                await scheduler.UpdateTriggerDetails(
+                    new("updated"), new TriggerDetailsUpdate().WithJobDataMap(Text("changed"))));
         using (Current.AsSystem("catching up"))
         {
             await scheduler.RescheduleJob(new("moved"), Trigger("moved").Build());
-            await scheduler.RescheduleJob(new("updated"), (await scheduler.GetTrigger(new("updated")))!.GetTriggerBuilder().StartNow().Build());
+            await scheduler.RescheduleJob(
+                new("updated"), (await scheduler.GetTrigger(new("updated")))!.GetTriggerBuilder().StartNow().Build());
         }
 
         await ExpectAsync("other: changed", "other: new text", "owner: moved");
@@ -95,9 +103,11 @@ public sealed class QuartzTests : IAsyncDisposable
     [InlineData(null, true)]
     [InlineData("named", false)]
     [InlineData("named", true)]
-    public async Task A_scheduler_may_be_named_added_before_Behalf_and_have_its_own_factory(string? name, bool ownFactory)
+    public async Task A_scheduler_may_be_named_added_before_Behalf_and_have_its_own_factory(
+        string? name, bool ownFactory)
     {
-        IScheduler scheduler = await StartAsync(quartz => _ = ownFactory ? quartz.UseJobFactory(new Factory(_notes)) : quartz, name, behalfLast: true);
+        IScheduler scheduler = await StartAsync(
+            quartz => _ = ownFactory ? quartz.UseJobFactory(new Factory(_notes)) : quartz, name, behalfLast: true);
 
         await AsAsync("clerk", () => scheduler.TriggerJob(Job, Text("run")));
 
@@ -122,17 +132,20 @@ public sealed class QuartzTests : IAsyncDisposable
     {
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Services.AddQuartz().AddBehalf<Member>().AddQuartzJobs();
-        builder.Services.AddQuartz(quartz => quartz.UsePersistentStore(store => store.UsePostgres(NpgsqlFactory.Instance, "Host=127.0.0.1")));
+        builder.Services.AddQuartz(quartz =>
+            quartz.UsePersistentStore(store => store.UsePostgres(NpgsqlFactory.Instance, "Host=127.0.0.1")));
         _host = builder.Build();
 
-        Exception failure = await Assert.ThrowsAnyAsync<Exception>(async () => await _host.Services.GetRequiredService<ISchedulerFactory>().GetScheduler());
+        Exception failure = await Assert.ThrowsAnyAsync<Exception>(async () =>
+            await _host.Services.GetRequiredService<ISchedulerFactory>().GetScheduler());
 
         Assert.Contains("Call AddQuartzJobs after", failure.ToString());
     }
 
     private static JobDataMap Text(string text) => new() { ["text"] = text };
 
-    private static TriggerBuilder<NoteJob> Trigger(string text) => TriggerBuilder.Create<NoteJob>().UsingJobData("text", text).StartNow();
+    private static TriggerBuilder<NoteJob> Trigger(string text) =>
+        TriggerBuilder.Create<NoteJob>().UsingJobData("text", text).StartNow();
 
     private static async Task AsAsync(string user, Func<ValueTask> act)
     {
@@ -152,12 +165,18 @@ public sealed class QuartzTests : IAsyncDisposable
         _notes.Clear();
     }
 
-    private async Task<IScheduler> StartAsync(Action<IQuartzBuilder>? configure = null, string? name = null, bool behalfLast = false)
+    private async Task<IScheduler> StartAsync(
+        Action<IQuartzBuilder>? configure = null, string? name = null, bool behalfLast = false)
     {
-        void Configure(IQuartzBuilder quartz) => (configure ?? (_ => { }))(quartz.AddJob<NoteJob>(job => job.WithIdentity(Job).StoreDurably()));
+        void Configure(IQuartzBuilder quartz) =>
+            (configure ?? (_ => { }))(quartz.AddJob<NoteJob>(job => job.WithIdentity(Job).StoreDurably()));
 
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
-        BehalfBuilder<Member> behalf = builder.Services.AddSingleton(_notes).AddSingleton<Staff>().AddBehalf<Member>().AddResolver<Staff.Resolver>();
+        BehalfBuilder<Member> behalf = builder.Services
+            .AddSingleton(_notes)
+            .AddSingleton<Staff>()
+            .AddBehalf<Member>()
+            .AddResolver<Staff.Resolver>();
         _ = behalfLast ? null : behalf.AddQuartzJobs();
         _ = name is null ? builder.Services.AddQuartz(Configure) : builder.Services.AddQuartz(name, Configure);
         behalf.AddQuartzJobs();
@@ -185,7 +204,8 @@ public sealed class QuartzTests : IAsyncDisposable
 
     private sealed class Middleware(Notes notes) : IJobExecutionMiddleware
     {
-        public ValueTask Invoke(IJobExecutionContext context, JobExecutionDelegate next, CancellationToken cancellationToken = default)
+        public ValueTask Invoke(
+            IJobExecutionContext context, JobExecutionDelegate next, CancellationToken cancellationToken = default)
         {
             notes.Add("middleware");
             return next(context, cancellationToken);
@@ -196,7 +216,10 @@ public sealed class QuartzTests : IAsyncDisposable
     {
         public string Name => "notes";
 
-        public ValueTask JobWasExecuted(IJobExecutionContext context, JobExecutionException? jobException, CancellationToken cancellationToken = default)
+        public ValueTask JobWasExecuted(
+            IJobExecutionContext context,
+            JobExecutionException? jobException,
+            CancellationToken cancellationToken = default)
         {
             notes.Add("listener");
             return default;
@@ -205,7 +228,8 @@ public sealed class QuartzTests : IAsyncDisposable
 
     private sealed class Factory(Notes notes) : SimpleJobFactory
     {
-        public override ValueTask<JobScope> CreateJob(TriggerFiredBundle bundle, IScheduler scheduler, CancellationToken cancellationToken = default)
+        public override ValueTask<JobScope> CreateJob(
+            TriggerFiredBundle bundle, IScheduler scheduler, CancellationToken cancellationToken = default)
         {
             notes.Add("factory");
             return new(new JobScope(new NoteJob(notes)));

@@ -29,7 +29,8 @@ public abstract class QueueHost : IAsyncLifetime
             return;
         }
 
-        HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new() { ApplicationName = typeof(QueueHost).Assembly.GetName().Name });
+        HostApplicationBuilder builder =
+            Host.CreateEmptyApplicationBuilder(new() { ApplicationName = typeof(QueueHost).Assembly.GetName().Name });
         builder.Logging.AddFakeLogging().SetMinimumLevel(LogLevel.Warning);
 
         // With a factory, Wolverine must take the runner from a DI scope, and cannot build it in line.
@@ -68,7 +69,8 @@ public abstract class QueueHost : IAsyncLifetime
     }
 
     /// <summary>Waits until the queue has reported a message that cannot run as its actor.</summary>
-    public Task UnresolvedAsync(string? user) => UntilAsync(() => Log.Any(record => IsUnresolved(record.Exception, user)));
+    public Task UnresolvedAsync(string? user) =>
+        UntilAsync(() => Log.Any(record => IsUnresolved(record.Exception, user)));
 
     /// <summary>The limit only ends a test that has failed.</summary>
     public async Task UntilAsync(Func<bool> condition)
@@ -78,7 +80,9 @@ public abstract class QueueHost : IAsyncLifetime
         {
             if (limit.IsCancellationRequested)
             {
-                Assert.Fail($"What the test waited for did not happen.\n{string.Join('\n', Log.TakeLast(3).Select(record => $"{record.Message} {record.Exception?.Message}"))}");
+                Assert.Fail(
+                    "What the test waited for did not "
+                    + $"happen.\n{string.Join('\n', Log.TakeLast(3).Select(record => $"{record.Message} {record.Exception?.Message}"))}");
             }
 
             await Task.Delay(20);
@@ -88,5 +92,7 @@ public abstract class QueueHost : IAsyncLifetime
     protected abstract ValueTask ConfigureAsync(HostApplicationBuilder builder);
 
     private static bool IsUnresolved(Exception? failure, string? user) =>
-        failure is not null && ((failure is UnresolvedActorException gone && gone.Key?.User == user) || IsUnresolved(failure.InnerException, user));
+        failure is not null
+        && ((failure is UnresolvedActorException gone && gone.Key?.User == user)
+            || IsUnresolved(failure.InnerException, user));
 }

@@ -27,7 +27,9 @@ public abstract class QueuePromises<THost> : IClassFixture<THost>
         Assert.Equal(new Member(key, Rank: 1), visit.Constructor.Actor);
         Assert.Same(visit.Constructor.Actor, visit.Handler.Actor);
         Assert.Collection(
-            visit.Handler.Trail, step => Assert.Equal("POST /errands", step), step => Assert.Matches("^(message|job) Errand", step));
+            visit.Handler.Trail,
+            step => Assert.Equal("POST /errands", step),
+            step => Assert.Matches("^(message|job) Errand", step));
     }
 
     [Fact]
@@ -93,7 +95,8 @@ public abstract class QueuePromises<THost> : IClassFixture<THost>
         }
 
         Visit[] visits = await Task.WhenAll(ofSystem.Concat(ofUser).Select(sent => Queue.VisitAsync(sent.Errand)));
-        Assert.Equal(["customer", "nobody", "system (nightly)", "system (nested)", "clerk"], visits.Select(visit => visit.Who));
+        Assert.Equal(
+            ["customer", "nobody", "system (nightly)", "system (nested)", "clerk"], visits.Select(visit => visit.Who));
     }
 
     [Fact]
@@ -121,7 +124,9 @@ public abstract class QueuePromises<THost> : IClassFixture<THost>
         await Queue.VisitAsync(errand, attempts: 3);
         Assert.Equal(
             [("retrying", 1, 1), ("retrying", 2, 1), ("retrying", 3, 1)],
-            Queue.Visits.Of(errand).Select(visit => (visit.Constructor.ToString(), visit.Rank ?? 0, visit.Handler.Trail.Count)));
+            Queue.Visits
+                .Of(errand)
+                .Select(visit => (visit.Constructor.ToString(), visit.Rank ?? 0, visit.Handler.Trail.Count)));
     }
 
     [Fact]
@@ -143,7 +148,8 @@ public abstract class QueuePromises<THost> : IClassFixture<THost>
             await Queue.ScheduleAsync(owned, TimeSpan.FromSeconds(1));
         }
 
-        Assert.Equal(("planning", "nobody"), ((await Queue.VisitAsync(owned)).Who, (await Queue.VisitAsync(unowned)).Who));
+        Assert.Equal(
+            ("planning", "nobody"), ((await Queue.VisitAsync(owned)).Who, (await Queue.VisitAsync(unowned)).Who));
     }
 
     [Fact]
@@ -156,7 +162,9 @@ public abstract class QueuePromises<THost> : IClassFixture<THost>
             await SendAsAsync($"user {number}", errand);
 
             Visit[] visits = [await Queue.VisitAsync(errand), await Queue.VisitAsync(nested)];
-            Assert.All(visits, visit => Assert.Equal(($"user {number}", $"user {number}"), (visit.Constructor.ToString(), visit.Who)));
+            Assert.All(
+                visits,
+                visit => Assert.Equal(($"user {number}", $"user {number}"), (visit.Constructor.ToString(), visit.Who)));
         })));
     }
 
@@ -180,7 +188,9 @@ public abstract class QueuePromises<THost> : IClassFixture<THost>
         await Queue.SendRawAsync(unstamped, stamp: null);
 
         await Queue.UnresolvedAsync(user: null);
-        Assert.Equal(("nobody", "nobody"), ((await Queue.VisitAsync(unstamped)).Constructor.ToString(), (await Queue.VisitAsync(nested)).Who));
+        Assert.Equal(
+            ("nobody", "nobody"),
+            ((await Queue.VisitAsync(unstamped)).Constructor.ToString(), (await Queue.VisitAsync(nested)).Who));
         Assert.Empty(Queue.Visits.Of(damaged));
     }
 
@@ -190,7 +200,9 @@ public abstract class QueuePromises<THost> : IClassFixture<THost>
         await Queue.SendAsync(errand);
     }
 
-    /// <summary>Whatever was to be retried or delivered has been, by the time that a later errand has been retried.</summary>
+    /// <summary>
+    /// Whatever was to be retried or delivered has been, by the time that a later errand has been retried.
+    /// </summary>
     private async Task LetRetriesPassAsync()
     {
         var later = new Errand { Failures = 2 };

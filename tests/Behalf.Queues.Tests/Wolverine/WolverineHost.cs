@@ -6,7 +6,10 @@ using Wolverine.Transports.SharedMemory;
 
 namespace Behalf.Queues.Tests;
 
-/// <summary>On Wolverine's in-process stand-in for a broker, which cannot schedule, so that Wolverine holds messages back itself.</summary>
+/// <summary>
+/// On Wolverine's in-process stand-in for a broker, which cannot schedule, so that Wolverine holds messages back
+/// itself.
+/// </summary>
 public class WolverineHost : QueueHost
 {
     private const string RawHeader = "raw-stamp";
@@ -48,7 +51,8 @@ public class WolverineHost : QueueHost
         options.ServiceLocationPolicy = ServiceLocationPolicy.AlwaysAllowed;
         options.Discovery.DisableConventionalDiscovery().IncludeType<ErrandHandler>();
         options.Durability.Mode = DurabilityMode.Solo;
-        options.Durability.ScheduledJobFirstExecution = options.Durability.ScheduledJobPollingTime = TimeSpan.FromMilliseconds(200);
+        options.Durability.ScheduledJobFirstExecution =
+            options.Durability.ScheduledJobPollingTime = TimeSpan.FromMilliseconds(200);
         options.MetadataRules.Add(new RawStamp());
         UseTransport(options);
         options.OnAnyException().RetryTimes(3);
@@ -87,9 +91,11 @@ public sealed class ErrandHandler(ErrandRunner runner)
         runner.RunAsync(errand, next => host.MessageBus().PublishAsync(next).AsTask());
 
     /// <summary>The handler's own holds its sends until the handler has succeeded.</summary>
-    public Task Handle(Held held, IMessageBus bus) => runner.RunAsync(held.Errand, next => bus.PublishAsync(next).AsTask());
+    public Task Handle(Held held, IMessageBus bus) =>
+        runner.RunAsync(held.Errand, next => bus.PublishAsync(next).AsTask());
 }
 
 public sealed class WolverinePromises(WolverineHost host) : QueuePromises<WolverineHost>(host);
 
-public sealed class WolverineOnPostgresPromises(WolverineOnPostgresHost host) : QueuePromises<WolverineOnPostgresHost>(host);
+public sealed class WolverineOnPostgresPromises(WolverineOnPostgresHost host)
+    : QueuePromises<WolverineOnPostgresHost>(host);

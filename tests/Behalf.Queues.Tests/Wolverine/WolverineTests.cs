@@ -31,7 +31,8 @@ public sealed class WolverineTests(WolverineTests.ExtrasHost queue) : IClassFixt
             await queue.Bus.EndpointFor("errands").InvokeAsync(errand, timeout: TimeSpan.FromMinutes(1));
         }
 
-        Assert.Equal(("remote caller", 1), ((await queue.VisitAsync(errand)).Who, queue.Staff.TimesAsked("remote caller")));
+        Assert.Equal(
+            ("remote caller", 1), ((await queue.VisitAsync(errand)).Who, queue.Staff.TimesAsked("remote caller")));
     }
 
     [Fact]
@@ -104,7 +105,8 @@ public sealed class WolverineTests(WolverineTests.ExtrasHost queue) : IClassFixt
 
         public static void Handle(Doomed message) => throw new FormatException(message.Compensation.Id);
 
-        public static void Handle(Batched[] batch, Visits visits) => Array.ForEach(batch, item => visits.Add(item.Errand, Current.Capture()));
+        public static void Handle(Batched[] batch, Visits visits) =>
+            Array.ForEach(batch, item => visits.Add(item.Errand, Current.Capture()));
     }
 
     public static class Middleware
