@@ -14,6 +14,7 @@ public static class SharedServices
 
         // begin-snippet: sample-add-behalf
         return services.AddBehalf<Member>()
+            .Strict()
             .AddResolver<MemberResolver>()
             .AddPoliciesFrom(typeof(Member).Assembly)
             .Unprotected<DataProtectionKey>();
