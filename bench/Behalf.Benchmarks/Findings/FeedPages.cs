@@ -36,7 +36,8 @@ internal static class FeedPages
         int rows = entries / 10;
         db.Database.SetCommandTimeout(TimeSpan.FromMinutes(5));
         await db.Database.EnsureCreatedAsync();
-        string deleted = $$$"""'{{"Type":"Crate","Values":{{"FirmId":"' || (n / 50 % {{{Firms}}}) || '"}}}}'""";
+        // ExecuteSqlRaw reads its text as a format string, so the braces of the JSON are doubled.
+        string deleted = """'{{"Type":"Crate","Values":{{"FirmId":"' || (n / 50 % """ + Firms + """) || '"}}}}'""";
         string fill = $"""
             {Store.Numbers(rows)} INSERT INTO "Crates" ("Id", "FirmId") SELECT {key}, n % {Firms} FROM numbers;
             {Store.Numbers(entries)} INSERT INTO "BehalfHistory" ("Version", "At", "RowType", "RowKey", "Access", "Trail", "Changes", "Remains")

@@ -30,7 +30,7 @@ public sealed class Dossier
     public byte Tiny { get; set; }
     public short? Small { get; set; }
     public long Large { get; set; }
-    public uint Unsigned { get; set; }
+    public uint Positive { get; set; }
     public float Rough { get; set; }
     public double? Fine { get; set; }
     public decimal Price { get; set; }

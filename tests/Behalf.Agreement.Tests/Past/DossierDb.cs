@@ -45,7 +45,7 @@ public sealed class DossierDb(DbContextOptions options, Embedding embedding) : D
         }
     }
 
-    private void MapComplex(EntityTypeBuilder<Dossier> dossier, bool asJson)
+    private static void MapComplex(EntityTypeBuilder<Dossier> dossier, bool asJson)
     {
         dossier.ComplexProperty(row => row.Home, place => _ = (asJson ? place.ToJson() : place).ComplexProperty(of => of.Point));
         dossier.ComplexProperty(row => row.Work, place => _ = (asJson ? place.ToJson() : place).ComplexProperty(of => of.Point));
