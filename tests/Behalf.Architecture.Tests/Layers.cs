@@ -87,6 +87,7 @@ internal static class Layers
             "Setup",
         ],
         ["Behalf.AspNetCore.EntityFrameworkCore"] = ["Checks", "Columns", "Relations", "Lists", "Versions", "Resources"],
+        ["Behalf.AspNetCore.Views"] = ["Fields", "Actions", "Forms", "Lists", "History", "Rendering"],
         ["Behalf.Hangfire"] = ["Recurring", "Jobs", "Setup"],
         ["Behalf.Hangfire.EntityFrameworkCore"] = ["Table", "Relaying", "Enqueuing", "Setup"],
         ["Behalf.Http"] = ["Tokens", "Sending", "Receiving"],

@@ -26,8 +26,9 @@ public sealed class DeliveriesController(AppDb db, DeliveryJobs jobs) : Resource
         plan.Title<Delivery>(nameof(Show), d => $"Delivery {d.Id}").Under(nameof(Index));
         plan.Title(nameof(Edit), "Edit").Under(nameof(Show));
         plan.Title(nameof(History), "History").Under(nameof(Show));
+        plan.Title(nameof(Complete), "Mark as delivered");
 
-        plan.BeforeRender(c => c.LoadDriversAsync()).Except(nameof(Show), nameof(History));
+        plan.BeforeRender(c => c.LoadDriversAsync()).Only(nameof(Index), nameof(New), nameof(Edit));
         plan.BeforeRender(c => c.LoadActivityAsync()).Only(nameof(Show));
 
         plan.Responses.Omit<Delivery>(d => d.Driver, d => d.PlannedById).Add<Delivery>("trackingPath", d => "/track/" + d.TrackingCode);
@@ -38,7 +39,6 @@ public sealed class DeliveriesController(AppDb db, DeliveryJobs jobs) : Resource
     }
 
     [HttpPost("{id}/complete")]
-    [ApiExplorerSettings(IgnoreApi = false)]
     [ProducesResponseType(StatusCodes.Status204NoContent)]
     public async Task<IActionResult> Complete()
     {
@@ -47,8 +47,6 @@ public sealed class DeliveriesController(AppDb db, DeliveryJobs jobs) : Resource
         await Db.SaveChangesAsync();
         return this.RespondWith(delivery);
     }
-
-    protected override IQueryable<Delivery> Query() => base.Query().Include(d => d.Driver);
 
     // A driver's jobs stop when the delivery is taken from them, so whoever reassigns it takes over the planning.
     protected override Task SaveAsync(ResourceChange<Delivery> change)
@@ -61,7 +59,8 @@ public sealed class DeliveriesController(AppDb db, DeliveryJobs jobs) : Resource
         return base.SaveAsync(change);
     }
 
-    private async Task LoadDriversAsync() => ViewData["Drivers"] = new SelectList(
+    // Left to themselves, the default views would offer every member of the firm.
+    private async Task LoadDriversAsync() => ViewData[nameof(Delivery.DriverId)] = new SelectList(
         await Db.Set<Membership>().Where(m => m.Role == Role.Driver).OrderBy(m => m.User).ToListAsync(), nameof(Membership.Id), nameof(Membership.User));
 
     private async Task LoadActivityAsync()

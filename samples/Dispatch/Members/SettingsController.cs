@@ -1,3 +1,5 @@
+using Microsoft.AspNetCore.Mvc.Rendering;
+
 namespace Dispatch;
 
 // begin-snippet: sample-settings-controller
@@ -8,7 +10,11 @@ public sealed class SettingsController(AppDb db) : SingularResourceController<Se
     {
         plan.Resource<Settings>().Permit(s => s.DisplayName, s => s.TimeZone).Only(nameof(Show), nameof(Update));
         plan.Title(nameof(Show), "Settings");
-        plan.Responses.View("Show").Omit<Settings>(s => s.Id, s => s.MemberId).Flash("Settings saved.");
+        plan.Title(nameof(Update), "Settings");
+        plan.BeforeRender(c => c.ViewData[nameof(Settings.TimeZone)] = new SelectList(TimeZoneInfo.GetSystemTimeZones().Select(zone => zone.Id).Order()));
+
+        // The page is the form.
+        plan.Responses.View(nameof(Edit)).Omit<Settings>(s => s.Id, s => s.MemberId).Flash("Settings saved.");
     }
 
     // The policy leaves each member one row at most.

@@ -17,5 +17,6 @@ public sealed class Note
 
     public string Author { get; set; } = "";
 
+    [Display(Name = "Written")]
     public DateTime CreatedAt { get; set; }
 }

@@ -18,9 +18,7 @@ public static class Wording
         _ => entry.Access == Access.Create ? "Created" : "Changed",
     };
 
-    /// <summary>The job that made the change, or null if a request did. The trail names each as "job Class.Method".</summary>
-    public static string? JobOf(HistoryEntry entry) =>
-        entry.Trail is [.., var last] && last.StartsWith("job ", StringComparison.Ordinal) ? last.Split('.')[^1] : null;
-
-    public static string Of(FieldChange change) => change.Field == nameof(Delivery.DriverId) ? "Driver no." : change.Field.Split('.')[^1];
+    // The trail names each job as "job Class.Method".
+    private static string? JobOf(HistoryEntry entry) =>
+        entry.Trail.LastOrDefault(step => step.StartsWith("job ", StringComparison.Ordinal))?.Split('.')[^1];
 }

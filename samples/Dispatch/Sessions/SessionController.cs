@@ -1,4 +1,5 @@
 using System.Security.Claims;
+using System.Text;
 using Microsoft.AspNetCore.Authentication;
 
 namespace Dispatch;
@@ -16,11 +17,11 @@ public sealed class SessionController(AppDb db, DispatchOptions options) : Contr
     }
 
     [HttpGet]
-    public IActionResult New() => View();
+    public IActionResult New(string? returnUrl) => View(model: returnUrl);
 
     [HttpPost]
     [ValidateAntiForgeryToken]
-    public async Task<IActionResult> Create([FromForm] string? user)
+    public async Task<IActionResult> Create([FromForm] string? user, string? returnUrl)
     {
         if (user is null || !await ExistsAsync(user))
         {
@@ -28,7 +29,9 @@ public sealed class SessionController(AppDb db, DispatchOptions options) : Contr
         }
 
         await HttpContext.SignInAsync(new ClaimsPrincipal(new ClaimsIdentity([new Claim(ClaimTypes.NameIdentifier, user)], "demo")));
-        return Redirect("/deliveries");
+
+        // Anyone can make a link to this page, so only an address on this site is followed.
+        return Redirect(Url.IsLocalUrl(returnUrl) && Ascii.IsValid(returnUrl) ? returnUrl : "/deliveries");
     }
 
     // begin-snippet: sample-switch-profile

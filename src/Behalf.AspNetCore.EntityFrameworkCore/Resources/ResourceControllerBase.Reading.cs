@@ -128,7 +128,7 @@ public abstract partial class ResourceControllerBase<TRow>
     private protected async Task<TRow> NewRowAsync()
     {
         TRow row = await BlankRowAsync();
-        return MayCreate(row) ? row : throw Refusal(Access.Create, row);
+        return MayCreate(row) ? row : throw RefusalOf(Access.Create, row);
     }
 
     private protected bool MayCreate(TRow row) =>
@@ -249,7 +249,7 @@ public abstract partial class ResourceControllerBase<TRow>
         _rights = (await RowRights.OfEachAsync(Db, [row], asLoaded: false, HttpContext.RequestAborted))[row];
         if (!_rights.AllowEditOf(Outline.Input))
         {
-            throw Refusal(access, row);
+            throw RefusalOf(access, row);
         }
     }
 
@@ -258,14 +258,14 @@ public abstract partial class ResourceControllerBase<TRow>
         // A field or a foreign key that the save refuses gets an answer there that names it.
         if (!await new AccessCheck(new(Db, Async: true, HttpContext.RequestAborted)).RulesAllowAsync(access, row))
         {
-            throw Refusal(access, row);
+            throw RefusalOf(access, row);
         }
     }
 
     private TypeRules? Rules(Type type) =>
         Current.Require(type).IsSystem ? null : HttpContext.RequestServices.GetRequiredService<PolicySet>().Find(type);
 
-    private AccessDeniedException Refusal(Access access, object row)
+    private AccessDeniedException RefusalOf(Access access, object row)
     {
         TypeRules type = Rules(row.GetType())!;
         bool? Holds(ObjectRule rule) => rule.HoldsOn(row, Current.Capture().Actor, creating: access == Access.Create);

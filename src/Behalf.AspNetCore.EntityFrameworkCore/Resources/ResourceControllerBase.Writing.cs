@@ -116,14 +116,14 @@ public abstract partial class ResourceControllerBase<TRow>
         }
         catch (AccessDeniedException refusal) when (FieldRefusedBy(refusal, change) is { } field)
         {
-            RefusedForm.Note(HttpContext, () => AspNetCore.Refusals.Refusal.Of(refusal));
+            RefusedForm.Note(HttpContext, () => Refusal.Of(refusal));
             Errors.Add(field, refusal.Reason is { } reason ? new InputProblem("{1}", reason) : InputProblem.Refused);
             return StatusCodes.Status422UnprocessableEntity;
         }
         catch (AccessDeniedException refusal)
-            when (refusal is { IsHidden: false, IsAnonymous: false } && Request.HasFormContentType)
+            when (!refusal.IsHidden && !Refusal.NeedsSignIn(refusal) && Request.HasFormContentType)
         {
-            RefusedForm.Note(HttpContext, () => AspNetCore.Refusals.Refusal.Of(refusal));
+            RefusedForm.Note(HttpContext, () => Refusal.Of(refusal));
             return Fail(
                 StatusCodes.Status403Forbidden, refusal.Reason ?? Errors.Words["You may not make this change."]);
         }

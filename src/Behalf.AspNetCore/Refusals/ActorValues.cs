@@ -9,20 +9,24 @@ internal static class ActorValues
 {
     private const int MostItems = 20;
 
-    public static (string Name, string Text)[] OfCurrent() => Current.Capture().Actor is not { } actor
-        ? []
-        :
+    public static (string Name, string Text)[] OfCurrent() => Current.Capture().Actor is { } actor
+        ?
         [
-            .. actor.GetType().GetProperties(BindingFlags.Public | BindingFlags.Instance)
-                .Where(property => property.CanRead && property.GetIndexParameters().Length == 0)
-                .Select(property => ($"me.{property.Name}", PlainText.Line(TextOf(property, actor), 500))),
-        ];
+            .. ValuesOf(actor.Key, "me.Key").Where(value => value.Text != "null"),
+            .. ValuesOf(actor, "me").Where(value => value.Name != "me.Key"),
+        ]
+        : [];
 
-    private static string TextOf(PropertyInfo property, IActor actor)
+    private static IEnumerable<(string Name, string Text)> ValuesOf(object owner, string path) =>
+        owner.GetType().GetProperties(BindingFlags.Public | BindingFlags.Instance)
+            .Where(property => property.CanRead && property.GetIndexParameters().Length == 0)
+            .Select(property => ($"{path}.{property.Name}", PlainText.Line(TextOf(property, owner), 500)));
+
+    private static string TextOf(PropertyInfo property, object owner)
     {
         try
         {
-            object? value = property.GetValue(actor);
+            object? value = property.GetValue(owner);
 
             // A query would run, and a sequence need not end.
             return value is IEnumerable items and not (string or IQueryable)

@@ -50,7 +50,7 @@ internal sealed class DevelopmentPage(string title)
     /// <summary>Says who the request runs as, with the values that rules can read.</summary>
     public void Actor()
     {
-        Paragraph($"The request ran as {Current.Key?.ToString() ?? Current.Capture().ToString()}.");
+        Paragraph($"The request ran as {Current.Capture()}.");
         if (ActorValues.OfCurrent() is [_, ..] values)
         {
             _body.AppendHtml("<dl>");

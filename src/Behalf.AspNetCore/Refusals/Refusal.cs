@@ -42,9 +42,16 @@ internal sealed record Refusal(string Summary) : IRefusalFeature
         IsQuiet = true,
         Reason = denied.Reason,
         IsHidden = denied.IsHidden,
-        IsAnonymous = denied.IsAnonymous,
+        IsAnonymous = NeedsSignIn(denied),
         Findings = [.. Outcomes(denied).Select(outcome => Finding.Of(outcome.Rule, outcome.Holds))],
     };
+
+    /// <summary>
+    /// A visitor whom a pass let in has no account to sign in with, and is told the reason if there is one.
+    /// </summary>
+    public static bool NeedsSignIn(AccessDeniedException denied) =>
+        denied.IsAnonymous
+        && !(denied is { HeldAPass: true, IsHidden: false } && (denied.Reason ?? denied.Field) is not null);
 
     /// <summary>The rule that refused is not always among those of the access: a field's rule is not.</summary>
     private static IEnumerable<RuleOutcome> Outcomes(AccessDeniedException denied)

@@ -12,6 +12,9 @@ internal sealed class HeldPass(object pass, object? value, HeldPass? outer)
 
     private HeldPass? Outer => outer;
 
+    /// <summary>Whether any pass of the chain has a value.</summary>
+    public bool HasAnyValue => value is not null || outer?.HasAnyValue == true;
+
     /// <summary>The value with which the calling code holds a pass, or null if it does not.</summary>
     public static object? ValueOf(object pass)
     {

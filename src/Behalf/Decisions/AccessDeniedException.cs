@@ -37,6 +37,9 @@ public sealed class AccessDeniedException : Exception
     /// <summary>Whether the refused actor was an anonymous visitor.</summary>
     public bool IsAnonymous { get; } = Current.State == ActorState.Anonymous;
 
+    /// <summary>Whether the refused code held a pass, as a visitor with a link does.</summary>
+    internal bool HeldAPass { get; } = Current.Capture().Passes?.HasAnyValue == true;
+
     /// <summary>
     /// How each rule came out, where a row was judged. It is for developers, and may tell of a hidden row.
     /// </summary>

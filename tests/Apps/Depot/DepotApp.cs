@@ -10,11 +10,18 @@ using Microsoft.EntityFrameworkCore.Diagnostics;
 namespace Behalf.TestApps.Depot;
 
 /// <summary>One running app for each database. Tests share them, and keep apart by each having a firm of its own.</summary>
-public sealed class DepotApps : IAsyncDisposable
+public class DepotApps : IAsyncDisposable
 {
+    private readonly Action<IMvcBuilder>? _configure;
     private readonly ConcurrentDictionary<bool, Lazy<Task<DepotApp>>> _apps = new();
 
-    public Task<DepotApp> GetAsync(bool postgres) => _apps.GetOrAdd(postgres, _ => new(() => DepotApp.StartAsync(postgres))).Value;
+    public DepotApps()
+    {
+    }
+
+    protected DepotApps(Action<IMvcBuilder> configure) => _configure = configure;
+
+    public Task<DepotApp> GetAsync(bool postgres) => _apps.GetOrAdd(postgres, _ => new(() => DepotApp.StartAsync(postgres, _configure))).Value;
 
     public async ValueTask DisposeAsync()
     {
@@ -22,6 +29,8 @@ public sealed class DepotApps : IAsyncDisposable
         {
             await (await app.Value).DisposeAsync();
         }
+
+        GC.SuppressFinalize(this);
     }
 }
 

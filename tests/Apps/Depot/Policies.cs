@@ -46,8 +46,11 @@ public sealed class SettingsPolicy : Policy<Member, Settings>
 
 public sealed class ComplaintPolicy : Policy<Member, Complaint>
 {
+    public static readonly Pass<string> Ticket = new("ticket");
+
     public ComplaintPolicy()
     {
+        Deny(Access.Create, (me, c) => c.Text == "spam").Because("No spam.");
         AllowAnyone(Access.Create, c => c.Text != "");
         Allow(Access.Read, (me, c) => me.Role == Role.Dispatcher);
     }

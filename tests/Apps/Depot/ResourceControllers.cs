@@ -100,6 +100,7 @@ public sealed class TrackingController(DepotDb db) : ResourceController<Delivery
 
 /// <summary>Rows are named by a code, and a step of the app's own refuses a word.</summary>
 [Route("complaints")]
+[WithPass(typeof(ComplaintPolicy), nameof(ComplaintPolicy.Ticket), PassSource.Query, "ticket")]
 [AllowAnonymous]
 public sealed class ComplaintsController(DepotDb db) : ResourceController<Complaint, string>(db), IDeclares<ComplaintsController>
 {

@@ -28,6 +28,18 @@ public sealed class RefusedFormTests(DepotApps apps) : DepotTest(apps)
         Assert.Empty((await driver.SubmitAsync(path, "Destination=")).Is(UnprocessableEntity).Texts("aside"));
     }
 
+    [Theory]
+    [InlineData("?ticket=7", "spam", Forbidden)]
+    [InlineData("?ticket=7", "", Unauthorized)]
+    [InlineData("?ticket=", "spam", Unauthorized)]
+    [InlineData("", "spam", Unauthorized)]
+    public async Task A_visitor_who_holds_a_pass_is_told_a_reason_and_not_asked_to_sign_in(string query, string text, System.Net.HttpStatusCode status)
+    {
+        Answer answer = await (await ClientAsync(null)).PostAsync($"/complaints{query}", $$"""{ "text": "{{text}}" }""");
+
+        Assert.Equal(status == Forbidden, answer.Is(status).Text.Contains("No spam.", StringComparison.Ordinal));
+    }
+
     [Fact]
     public async Task Elsewhere_it_is_not()
     {

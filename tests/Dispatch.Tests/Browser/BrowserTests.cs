@@ -25,7 +25,7 @@ public sealed class BrowserTests
     private static async Task FilterSortAndPageAsync(Tour tour)
     {
         await tour.InspectAsync("list");
-        await tour.Page.GetByLabel("Status").SelectOptionAsync("Open");
+        await tour.Page.GetByLabel("Status", new() { Exact = true }).SelectOptionAsync("Open");
         await tour.PressAsync("Filter");
         await tour.SeeAsync("25 deliveries");
         await tour.FollowAsync("Cost");
@@ -75,7 +75,7 @@ public sealed class BrowserTests
         await tour.PressAsync("Create");
         await tour.SeeAsync("Delivery created.");
 
-        await tour.Page.GetByLabel("Note").FillAsync("<b>Fragile</b>");
+        await tour.Page.GetByLabel("Note", new() { Exact = true }).FillAsync("<b>Fragile</b>");
         await tour.PressAsync("Save note");
         await tour.SeeAsync("Note saved.");
         await tour.FollowAsync("All notes");
@@ -83,9 +83,11 @@ public sealed class BrowserTests
         await tour.InspectAsync("notes");
 
         await tour.FollowAsync("Delivery 46");
+        await tour.FollowAsync("Delete");
+        await tour.SeeAsync("Do you want to delete “3 Ferry Lane, Hull”?");
+        await tour.InspectAsync("delete");
         await tour.PressAsync("Delete");
         await tour.SeeAsync("Delivery 46 deleted.");
-        Assert.Equal(tour.HasJavaScript ? ["Delete this delivery and its notes?"] : [], tour.Questions);
     }
 
     private static async Task SwitchFirmAndSaveSettingsAsync(Tour tour)
@@ -109,8 +111,8 @@ public sealed class BrowserTests
         await tour.Page.GotoAsync("/");
         await tour.InspectAsync("phone-list");
         await tour.PressAsync("Sign out");
-        await tour.SignInAsync("driver-north");
-        await tour.FollowAsync("12 Canal Wharf, Skipton");
+        await tour.SignInAsync("driver-north", askingFor: "/deliveries/1");
+        await tour.SeeAsync("12 Canal Wharf, Skipton");
         await tour.InspectAsync("phone-delivery");
         Assert.DoesNotContain("£", await tour.Page.InnerTextAsync("main"));
 

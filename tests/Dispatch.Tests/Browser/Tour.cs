@@ -7,9 +7,6 @@ namespace Dispatch.Tests;
 /// <summary>One visit in a browser, which finds things by their role and name as a user would.</summary>
 public sealed class Tour
 {
-    /// <summary>A folder to save each inspected page in, if screenshots are wanted.</summary>
-    private static readonly string? Screenshots = Environment.GetEnvironmentVariable("DISPATCH_SCREENSHOTS");
-
     public Tour(IPage page, bool javaScript)
     {
         (Page, HasJavaScript) = (page, javaScript);
@@ -21,11 +18,6 @@ public sealed class Tour
                 Problems.Enqueue(message.Text);
             }
         };
-        page.Dialog += async (_, dialog) =>
-        {
-            Questions.Enqueue(dialog.Message);
-            await dialog.AcceptAsync();
-        };
     }
 
     public IPage Page { get; }
@@ -35,11 +27,9 @@ public sealed class Tour
     /// <summary>Script errors, blocked assets, accessibility violations and pages wider than the screen.</summary>
     public ConcurrentQueue<string> Problems { get; } = new();
 
-    public ConcurrentQueue<string> Questions { get; } = new();
-
-    public async Task SignInAsync(string user)
+    public async Task SignInAsync(string user, string askingFor = "/")
     {
-        await Page.GotoAsync("/");
+        await Page.GotoAsync(askingFor);
         await InspectAsync($"sign-in-{user}");
         await ClickAsync(Page.GetByRole(AriaRole.Button, new() { Name = user }));
         await SeeAsync("Sign out");
@@ -69,10 +59,7 @@ public sealed class Tour
             Problems.Enqueue($"{name} is wider than the screen.");
         }
 
-        if (Screenshots is not null)
-        {
-            await Page.ScreenshotAsync(new() { Path = Path.Combine(Screenshots, $"{name}.png"), FullPage = true });
-        }
+        await Chromium.KeepScreenshotAsync(Page, name);
     }
 
     private async Task ClickAsync(ILocator target)

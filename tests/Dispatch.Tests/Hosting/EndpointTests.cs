@@ -25,7 +25,7 @@ public sealed class EndpointTests(SeededSite site, SharedSites sites)
         DispatchClient visitor = await sites.VisitAsync();
 
         await visitor.GetAsync(path).ExpectAsync(HttpStatusCode.Unauthorized);
-        Assert.Equal("/session", (await visitor.GetAsAsync(path, "text/html").ExpectAsync(HttpStatusCode.Redirect)).Headers.Location?.OriginalString);
+        Assert.Equal($"/session?returnUrl={Uri.EscapeDataString(path)}", (await visitor.GetAsAsync(path, "text/html").ExpectAsync(HttpStatusCode.Redirect)).Headers.Location?.OriginalString);
     }
 
     [Theory]

@@ -1,5 +1,3 @@
-using System.Text.Json.Nodes;
-
 namespace Dispatch.Tests;
 
 public sealed class ImpersonationTests(SharedSites sites)

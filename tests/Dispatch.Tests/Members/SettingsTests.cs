@@ -19,7 +19,7 @@ public sealed class SettingsTests(SharedSites sites)
         AngleSharp.Dom.IDocument page = await south.DocumentAsync("/deliveries/4");
         DateTimeOffset created = (DateTimeOffset)(await south.ItemsAsync("/deliveries/4/history")).Single()["at"]!;
         Assert.Equal(["South desk"], page.Texts(".who strong"));
-        Assert.EndsWith($"{created.AddHours(9):HH\\:mm}", page.Texts("time").Single());
+        Assert.EndsWith($"{created.AddHours(9):HH\\:mm}", page.Texts(".timeline time").Single());
         Assert.Equal(Defaults, await other.GetStringAsync("/settings"));
     }
 }

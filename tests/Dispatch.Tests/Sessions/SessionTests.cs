@@ -14,6 +14,24 @@ public sealed class SessionTests(SharedSites sites, SeededSite seeded)
         await client.GetAsync("/deliveries").ExpectAsync(HttpStatusCode.Unauthorized);
     }
 
+    [Theory]
+    [InlineData("/deliveries/1/notes?page=1&q=K%C3%B6ln", "/deliveries/1/notes?page=1&q=K%C3%B6ln")]
+    [InlineData("", "/deliveries")]
+    [InlineData("https://elsewhere.example/", "/deliveries")]
+    [InlineData("//elsewhere.example", "/deliveries")]
+    [InlineData("/\\elsewhere.example", "/deliveries")]
+    [InlineData("/\t/elsewhere.example", "/deliveries")]
+    [InlineData("/köln", "/deliveries")]
+    public async Task Signing_in_returns_to_the_page_that_was_asked_for_if_it_is_on_this_site(string asked, string reached)
+    {
+        using var client = new DispatchClient((await sites.VisitAsync()).BaseAddress!);
+        string carried = (await client.DocumentAsync($"/session?returnUrl={Uri.EscapeDataString(asked)}")).ValueOf("returnUrl") ?? "";
+
+        HttpResponseMessage answer = await client.SubmitAsync("/session", "/session", ("user", "driver-north"), ("returnUrl", carried));
+
+        Assert.Equal(reached, answer.Headers.Location?.OriginalString);
+    }
+
     [Fact]
     public async Task Signing_in_needs_the_token()
     {

@@ -1,11 +1,4 @@
-// Every page works without this script. It adds confirmations, and follows a delivery's jobs as they finish.
-
-document.addEventListener("submit", event => {
-  const question = event.target.dataset.confirm;
-  if (question && !confirm(question)) {
-    event.preventDefault();
-  }
-});
+// Every page works without this script. It follows a delivery's jobs as they finish.
 
 // Behalf answers a script's request with the same view, less its layout.
 async function refreshLiveParts() {

@@ -33,7 +33,9 @@ internal sealed class EndpointRule
         if (IsRestrictedAndOpen())
         {
             Conflict = $"{Name} is restricted, and AllowAnonymous applies to it as well. "
-                + "Move AllowAnonymous to just the endpoints that are open.";
+                + (_action is { IsDeclared: true }
+                    ? "Remove AllowAnonymous, and grant the open actions ToAnyone()."
+                    : "Move AllowAnonymous to just the endpoints that are open.");
         }
 
         IsDeclared = DeclaresAccess();
