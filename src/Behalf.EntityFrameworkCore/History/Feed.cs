@@ -53,19 +53,6 @@ internal sealed class Feed(HistoryTable table, EntrySearch search, EntryJudge ju
         }
     }
 
-    /// <summary>
-    /// Version 0.1 recorded a time in a key with all its digits, also where the column drops the last.
-    /// </summary>
-    private static IEnumerable<RowKey> WithDroppedDigit(ProtectedType type, RowKey key)
-    {
-        int part = Array.FindIndex(key.Values, value => value is DateTime time && time < DateTime.MaxValue.Date);
-        RowKey Later(int ticks) => new(
-            key.Key,
-            [.. key.Values.Select((value, place) => place == part ? ((DateTime)value!).AddTicks(ticks) : value)]);
-
-        return part >= 0 && type.Shortened(Later(1)) == key ? Enumerable.Range(0, 10).Select(Later) : [key];
-    }
-
     /// <summary>The keys of the stored rows that the actor can read, by type, or null if there are too many.</summary>
     private async Task<Dictionary<string, List<string>>?> ReadableKeysAsync(long most)
     {
@@ -91,7 +78,8 @@ internal sealed class Feed(HistoryTable table, EntrySearch search, EntryJudge ju
             ProtectedType type = table.Rules.ForReading(root);
             keys[name] =
             [
-                .. rows.SelectMany(values => WithDroppedDigit(type, new(key, values))).Select(row => row.ToText()),
+                .. rows.SelectMany(values => HistoryTable.WithDroppedDigit(type, new(key, values)))
+                    .Select(row => row.ToText()),
             ];
         }
 

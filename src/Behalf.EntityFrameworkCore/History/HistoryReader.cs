@@ -87,7 +87,7 @@ internal sealed class HistoryReader
             var name = new RowName(_table.Rules.HistoryNameOf[root], key);
             if (_judge is null || await _judge.MayReadLatestAsync(name).ConfigureAwait(false))
             {
-                return await parts.IdsAsync(root, spellings).ConfigureAwait(false);
+                return [.. await parts.IdsAsync(root, spellings).ConfigureAwait(false)];
             }
         }
 

@@ -54,6 +54,19 @@ internal sealed class HistoryTable
     public static InvalidOperationException NoHistory(IEntityType entity) =>
         new($"{entity.ShortName()} keeps no history. Add KeepHistory() to its policy.");
 
+    /// <summary>
+    /// Version 0.1 recorded a time in a key with all its digits, also where the column drops the last.
+    /// </summary>
+    public static IEnumerable<RowKey> WithDroppedDigit(ProtectedType type, RowKey key)
+    {
+        int part = Array.FindIndex(key.Values, value => value is DateTime time && time < DateTime.MaxValue.Date);
+        RowKey Later(int ticks) => new(
+            key.Key,
+            [.. key.Values.Select((value, place) => place == part ? ((DateTime)value!).AddTicks(ticks) : value)]);
+
+        return part >= 0 && type.Shortened(Later(1)) == key ? Enumerable.Range(0, 10).Select(Later) : [key];
+    }
+
     /// <summary>The hierarchy that has this name now, if it keeps history.</summary>
     public IEntityType? RootNamed(string type) => Rules.HistoryNameOf.FirstOrDefault(root => root.Value == type).Key;
 
@@ -110,7 +123,8 @@ internal sealed class HistoryTable
     }
 
     /// <summary>
-    /// The texts under which a row's entries may be: its key as stored now, as given, and as a column would cut it.
+    /// The texts under which a row's entries may be: its key as stored now, as given, and as a column would cut it
+    /// or has cut it.
     /// </summary>
     public async Task<string[]> SpellingsAsync(RowKey key)
     {
@@ -120,8 +134,9 @@ internal sealed class HistoryTable
         }
 
         IEntityType root = key.Key.DeclaringEntityType;
-        RowKey shortened = Rules.ForReading(root).Shortened(key);
+        ProtectedType type = Rules.ForReading(root);
         Dictionary<RowKey, RowKey> stored = await Rows.KeysAsStoredAsync(root, [key]).ConfigureAwait(false);
-        return [.. stored.Values.Append(key).Append(shortened).Select(spelling => spelling.ToText()).Distinct()];
+        IEnumerable<RowKey> spellings = stored.Values.Append(key).Concat(WithDroppedDigit(type, type.Shortened(key)));
+        return [.. spellings.Select(spelling => spelling.ToText()).Distinct()];
     }
 }

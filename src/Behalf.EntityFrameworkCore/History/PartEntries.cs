@@ -19,17 +19,25 @@ internal sealed class PartEntries(HistoryTable table, bool forErasure = false)
     public bool MayExistFor(IEntityType root) => KeysOfPartsOf(root)
         .Any(of => of.Part.KeepsHistory || MayExistFor(of.Part.Entity.GetRootType()));
 
-    /// <summary>The ids of the entries, whoever may read them.</summary>
+    /// <summary>Why a deleted part of this hierarchy, at any depth, could not be found. Null if all can.</summary>
+    public string? GapBelow(IEntityType root) => KeysOfPartsOf(root)
+        .Where(of => of.Part.KeepsHistory || MayExistFor(of.Part.Entity.GetRootType()))
+        .Select(of => GapAt(of.Part, of.Key) ?? GapBelow(of.Part.Entity.GetRootType()))
+        .FirstOrDefault(gap => gap is not null);
+
+    /// <summary>
+    /// The ids of the entries, whoever may read them. A part's come after those of its own parts, and oldest first.
+    /// </summary>
     /// <param name="root">The hierarchy of the parents.</param>
     /// <param name="keys">Their keys, as history spells them.</param>
-    public Task<HashSet<long>> IdsAsync(IEntityType root, IEnumerable<string> keys) =>
+    public Task<List<long>> IdsAsync(IEntityType root, IEnumerable<string> keys) =>
         IdsAsync(root, keys.ToDictionary(key => key, _ => new List<Stay> { Stay.Always }));
 
     /// <param name="root">The hierarchy of the parents.</param>
     /// <param name="parents">
     /// Their keys, each with the times for which it belonged to the row that was asked for.
     /// </param>
-    private async Task<HashSet<long>> IdsAsync(IEntityType root, Dictionary<string, List<Stay>> parents)
+    private async Task<List<long>> IdsAsync(IEntityType root, Dictionary<string, List<Stay>> parents)
     {
         if (parents.Count == 0 || !MayExistFor(root))
         {
@@ -41,10 +49,11 @@ internal sealed class PartEntries(HistoryTable table, bool forErasure = false)
         moves.AddRange(await MarksAsync(root, keys).ConfigureAwait(false));
         if (forErasure)
         {
-            moves.AddRange(await DeletionsAsync(root, [.. keys]).ConfigureAwait(false));
+            moves.AddRange(
+                await new DeletedParts(table, root, keys).FindAsync(KeysOfPartsOf(root)).ConfigureAwait(false));
         }
 
-        HashSet<long> ids = [];
+        List<long> ids = [];
         foreach (IGrouping<IEntityType, PartStep> ofType in moves.GroupBy(move => move.Root))
         {
             ILookup<string, PartStep> byPart = ofType.ToLookup(move => move.Key);
@@ -52,6 +61,7 @@ internal sealed class PartEntries(HistoryTable table, bool forErasure = false)
                 await EntriesAsync(ofType.Key, [.. byPart.Select(part => part.Key)]).ConfigureAwait(false);
             ILookup<string, PartStep> entries = all.ToLookup(entry => entry.Key);
             Dictionary<string, List<Stay>> parts = [];
+            SortedSet<long> own = [];
             foreach (IGrouping<string, PartStep> part in byPart)
             {
                 // A collation may have found the part by another spelling of its parent's key.
@@ -63,14 +73,29 @@ internal sealed class PartEntries(HistoryTable table, bool forErasure = false)
                            ?? parents.Values.SelectMany(any => any)
                        select stay.Within(ofParent),
                 ];
-                ids.UnionWith(
+                own.UnionWith(
                     entries[part.Key].Select(entry => entry.Id).Where(id => stays.Exists(stay => stay.Has(id))));
             }
 
-            ids.UnionWith(await IdsAsync(ofType.Key, parts).ConfigureAwait(false));
+            ids.AddRange(await IdsAsync(ofType.Key, parts).ConfigureAwait(false));
+            ids.AddRange(own);
         }
 
         return ids;
+    }
+
+    private static string? GapAt(ProtectedType part, IForeignKey key)
+    {
+        string name = part.Entity.ShortName();
+        if (!part.KeepsHistory)
+        {
+            return $"a deleted {name} leaves no entry that leads to its own parts. Add KeepHistory() to its policy.";
+        }
+
+        return key.PrincipalKey.IsPrimaryKey()
+            && key.Properties.All(property => part.ColumnOf(property).Recording == Recording.Shown)
+                ? null
+                : $"history finds a {name} by its parent's primary key, which its entries lack. Erase each by itself.";
     }
 
     private static StepKind KindOf(Row entry) => entry switch
@@ -127,29 +152,6 @@ internal sealed class PartEntries(HistoryTable table, bool forErasure = false)
         .. from row in await ReadAsync(root, suffix: "", parts).ConfigureAwait(false)
            select new PartStep(row.Id, root, row.RowKey, KindOf(row), Parent: null),
     ];
-
-    private async Task<List<PartStep>> DeletionsAsync(IEntityType root, HashSet<string> parents)
-    {
-        List<PartStep> found = [];
-        foreach ((ProtectedType part, IForeignKey key) in KeysOfPartsOf(root).Where(of => of.Part.KeepsHistory))
-        {
-            IEntityType partRoot = part.Entity.GetRootType();
-            IQueryable<HistoryRecord> deletions = table.OfType(table.All, Rules.HistoryNameOf[partRoot])
-                .Where(record => record.Access == "delete" && record.Remains != null);
-            await foreach (List<HistoryRecord> batch in
-                Batch.AllAsync(table, deletions, long.MaxValue, Batch.LaterSize).ConfigureAwait(false))
-            {
-                found.AddRange(
-                    from record in batch
-                    let values = Remains.Read(record.Remains!).As(part, Rules).Values
-                    let parent = RowKey.NamedBy(key, property => values[part.ColumnOf(property)])
-                    where parent.IsComplete && parents.Contains(parent.ToText())
-                    select new PartStep(record.Id, partRoot, record.RowKey, StepKind.Leaves, parent.ToText()));
-            }
-        }
-
-        return found;
-    }
 
     private async Task<List<Row>> ReadAsync(IEntityType root, string suffix, string[] keys)
     {

@@ -38,11 +38,17 @@ internal readonly record struct Stay(long After, long Before)
         {
             PartStep[] earlier = [.. entries.Where(entry => entry.Id <= leaves.Id).OrderBy(entry => entry.Id)];
             int creation = Array.FindLastIndex(earlier, entry => entry.Kind == StepKind.IsCreated);
+
+            // The part may have no creation of its own, while an earlier row with its key has a deletion.
+            bool isDeleted = leaves.Id < long.MaxValue && earlier is [.., { Kind: StepKind.IsDeleted }];
+            IEnumerable<PartStep> ofEarlierRows =
+                earlier.SkipLast(isDeleted ? 1 : 0).Where(entry => entry.Kind == StepKind.IsDeleted);
             IEnumerable<long> starts = moves
                 .Where(move => move.Kind == StepKind.Joins && move.Id < leaves.Id && !sinceCreation)
-                .Select(move => move.Id)
+                .Concat(ofEarlierRows)
+                .Select(step => step.Id)
                 .Append(creation > 0 ? earlier[creation - 1].Id : long.MinValue);
-            IEnumerable<long> ends = earlier is [.., { Kind: StepKind.IsDeleted }]
+            IEnumerable<long> ends = isDeleted
                 ? entries.Where(entry => entry.Id > leaves.Id).Select(entry => entry.Id).Append(long.MaxValue)
                 : [leaves.Id];
             yield return new(starts.Max(), ends.Min());

@@ -81,7 +81,12 @@ internal sealed class FormerNames
 
             bool isClaimed = _renames.Any(other => other.Root == rename.Root && other.Former == rename.Former
                 && other.Field is not null && other.Field != field);
-            return isClaimed || HasField(rename.Root, rename.Former) ? $"so is or was another field. {Remedy}" : null;
+            bool isInUse = HasField(rename.Root, rename.Former) || _hierarchies[rename.Root]
+                .SelectMany(type =>
+                    type.Columns.Select(column => column.Path).Concat(type.Embedded.Select(of => of.Path)))
+                .Any(path =>
+                    FieldPath.Contains(field, path) && HasField(rename.Root, rename.Former + path[field.Length..]));
+            return isClaimed || isInUse ? $"so is or was another field. {Remedy}" : null;
         }
 
         if (!_hierarchies[rename.Root].Any(type => type.Entity.ClrType == rename.Declarer))

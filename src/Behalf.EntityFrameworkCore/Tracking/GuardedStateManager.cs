@@ -23,7 +23,7 @@ internal sealed class GuardedStateManager(StateManagerDependencies dependencies)
     /// <summary>
     /// A new row's values that an insert must send. EF Core forgets such marks each time it begins to save.
     /// </summary>
-    public (InternalEntityEntry Entry, IProperty[] Properties)? Given { get; set; }
+    public (InternalEntityEntry Entry, IProperty Property)[] Given { get; set; } = [];
 
     private static bool IsUser => Current.State is ActorState.Actor or ActorState.Anonymous;
 
@@ -119,7 +119,7 @@ internal sealed class GuardedStateManager(StateManagerDependencies dependencies)
     public override void Clear(bool resetting)
     {
         _claimed.Clear();
-        Given = null;
+        Given = [];
         base.Clear(resetting);
     }
 
@@ -138,9 +138,12 @@ internal sealed class GuardedStateManager(StateManagerDependencies dependencies)
 
     private void MarkGivenValues()
     {
-        if (Given is ({ EntityState: EntityState.Added } entry, var properties))
+        foreach ((InternalEntityEntry entry, IProperty property) in Given)
         {
-            Array.ForEach(properties, property => TrackerGuard.MarkAsGiven(entry, property));
+            if (entry.EntityState == EntityState.Added)
+            {
+                TrackerGuard.MarkAsGiven(entry, property);
+            }
         }
     }
 

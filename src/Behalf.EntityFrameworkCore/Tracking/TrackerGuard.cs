@@ -46,9 +46,9 @@ internal static class TrackerGuard
         entry.SetStoreGeneratedValue(property, entry.GetCurrentValue(property), setModified: false);
 
     /// <summary>Marks some values as given before each write, until their row is stored or let go.</summary>
-    public static void KeepAsGiven(EntityEntry entry, IProperty[] properties) =>
-        ((GuardedStateManager)entry.Context.GetService<IStateManager>()).Given =
-            (entry.GetInfrastructure(), properties);
+    public static void KeepAsGiven(DbContext context, IEnumerable<(EntityEntry Entry, IProperty Property)> values) =>
+        ((GuardedStateManager)context.GetService<IStateManager>()).Given =
+            [.. values.Select(value => (value.Entry.GetInfrastructure(), value.Property))];
 
     private static bool HasGeneratedKey(IUpdateEntry entry) =>
         entry.EntityType

@@ -1,6 +1,8 @@
 using System.Globalization;
 using System.Text.Json;
 using Behalf.Agreement.Tests.Generated;
+using System.Data.Common;
+using Microsoft.EntityFrameworkCore.Diagnostics;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.Extensions.DependencyInjection;
@@ -18,6 +20,10 @@ public sealed class PastRowTests : IDisposable
     private readonly TestStore _store = new();
     private readonly FakeTimeProvider _clock = new(new DateTimeOffset(2026, 1, 1, 0, 0, 0, TimeSpan.Zero));
     private readonly List<Version> _versions = [];
+    private readonly Outage _outage = new();
+
+    // Which of the rows that have had the key is, or was last, stored.
+    private Guid _row;
 
     public void Dispose() => _store.Dispose();
 
@@ -76,7 +82,7 @@ public sealed class PastRowTests : IDisposable
         var dice = new Dice((seed * 100) + ((int)_store.Database * 10) + (int)embedding);
         await using ServiceProvider services = new ServiceCollection().AddSingleton<TimeProvider>(_clock)
             .AddBehalf<Clerk>().AddPolicy<DossierPolicy>().Services.BuildServiceProvider();
-        DbContextOptions options = _store.Use(new DbContextOptionsBuilder()).UseBehalf(services)
+        DbContextOptions options = _store.Use(new DbContextOptionsBuilder()).UseBehalf(services).AddInterceptors(_outage)
             .ReplaceService<IModelCacheKeyFactory, DossierDb.ModelKeys>()
             .ConfigureWarnings(warnings => warnings.Default(WarningBehavior.Ignore)).Options;
         using IDisposable clerk = Current.As(new Clerk(new("clerk")));
@@ -102,18 +108,27 @@ public sealed class PastRowTests : IDisposable
     private async Task SaveAsync(DossierDb db, Dice dice, Scribbler scribbler)
     {
         Dossier? row = await db.Set<Dossier>().SingleOrDefaultAsync();
-        Version? target = _versions.Count > 0 && dice.Chance(row is null ? 70 : 25) ? dice.Pick(_versions) : null;
+        List<Version> reachable = _versions.FindAll(version => row is null || version.Row == _row);
+        Version? target = reachable.Count > 0 && dice.Chance(row is null ? 70 : 25) ? dice.Pick(reachable) : null;
         IReadOnlyList<string> unknown = target is null ? [] : (await db.AsOfAsync(Stub, target.Entry)).Unknown;
         if (target is not null && unknown.Count == 0)
         {
+            await FailToRevertAsync(db, row, target);
             await db.RevertAsync(Stub, target.Entry);
+            _row = target.Row;
         }
         else if (row is null)
         {
+            _row = Guid.NewGuid();
             db.Add(scribbler.Change(new Dossier { Id = 1, At = DateTime.UnixEpoch }, 60));
         }
         else
         {
+            if (reachable.Count > 0)
+            {
+                await FailToRevertAsync(db, row, dice.Pick(reachable));
+            }
+
             _ = dice.Chance(10) ? db.Remove(row) : (object)scribbler.Change(row, 15);
         }
 
@@ -129,8 +144,22 @@ public sealed class PastRowTests : IDisposable
         if (latest.At == _clock.GetUtcNow())
         {
             string[] values = stored is null ? _versions[^1].Values : [.. Describe(db.Model.FindEntityType(typeof(Dossier))!, stored)];
-            _versions.Add(new(latest.Id, latest.At, stored is not null, values));
+            _versions.Add(new(latest.Id, latest.At, stored is not null, values, _row));
         }
+    }
+
+    /// <summary>A revert that fails leaves the context and its objects as they were.</summary>
+    private async Task FailToRevertAsync(DossierDb db, Dossier? row, Version target)
+    {
+        string Held() => string.Join('\n', Describe(db.Model.FindEntityType(typeof(Dossier))!, row)
+            .Concat(db.ChangeTracker.Entries().Select(entry => $"{entry.Metadata.Name} {entry.State}").Order()));
+
+        string before = Held();
+        _outage.IsOn = true;
+        Exception? failure = await Record.ExceptionAsync(() => db.RevertAsync(Stub, target.Entry));
+        _outage.IsOn = false;
+        Assert.True(failure is null or DbUpdateException { InnerException: IOException } || failure.Message.Contains("without Remark", StringComparison.Ordinal), failure?.ToString());
+        Assert.Equal(before, Held());
     }
 
     /// <summary>History cannot always tell whether a member that had nothing in it was there.</summary>
@@ -144,5 +173,14 @@ public sealed class PastRowTests : IDisposable
             string.Join('\n', Describe(db.Model.FindEntityType(typeof(Dossier))!, actual).Where(IsKnown)));
     }
 
-    private sealed record Version(long Entry, DateTimeOffset At, bool Existed, string[] Values);
+    private sealed record Version(long Entry, DateTimeOffset At, bool Existed, string[] Values, Guid Row);
+
+    private sealed class Outage : DbCommandInterceptor
+    {
+        public bool IsOn { get; set; }
+
+        public override ValueTask<InterceptionResult<DbDataReader>> ReaderExecutingAsync(
+            DbCommand command, CommandEventData eventData, InterceptionResult<DbDataReader> result, CancellationToken cancellationToken = default) =>
+            IsOn && eventData.CommandSource == CommandSource.SaveChanges ? throw new IOException("The database is away.") : new(result);
+    }
 }

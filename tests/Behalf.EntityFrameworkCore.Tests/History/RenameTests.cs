@@ -46,4 +46,28 @@ public sealed class RenameTests : PastTest
         StartRecorded(article => article.KeepHistory().FormerlyNamed(type).FormerlyNamed(a => a.Cost, field));
         return null;
     });
+
+    [Fact]
+    [OnDatabases(TestDatabase.Sqlite)]
+    public void So_does_the_former_name_of_a_member_that_another_member_has_now() => AssertThrows("so is or was another field", () =>
+    {
+        Start(
+            model => model.Entity<Trip>().OwnsOne(trip => trip.From, _ => { }).OwnsOne(trip => trip.To),
+            behalf => behalf.With<Trip>(trip => _ = (trip.AllowAll(), trip.KeepHistory().FormerlyNamed(t => t.To, "From"))));
+        return null;
+    });
+
+    public sealed class Trip
+    {
+        public int Id { get; set; }
+
+        public Halt From { get; set; } = new();
+
+        public Halt To { get; set; } = new();
+    }
+
+    public sealed class Halt
+    {
+        public string City { get; set; } = "";
+    }
 }

@@ -19,6 +19,9 @@ internal sealed class Eraser
     // The type of an erasure's entry that concerns no one row.
     private const string WholeHistory = "BehalfHistory";
 
+    // An entry names up to three people, whose erasures may all run at once.
+    private const int Attempts = 4;
+
     private readonly HistoryTable _table;
     private readonly HistoryEditor _editor;
     private readonly ActorSnapshot _actor = Current.Require(typeof(HistoryEntry));
@@ -46,30 +49,35 @@ internal sealed class Eraser
             throw HistoryTable.NoHistory(root);
         }
 
+        if (parts.GapBelow(root) is { } gap)
+        {
+            throw new InvalidOperationException($"The history of a {root.ShortName()} cannot be erased whole: {gap}");
+        }
+
         // A part's remains lead to its own parts, so all are found before any is erased.
         string[] spellings = await _table.SpellingsAsync(key).ConfigureAwait(false);
-        HashSet<long> ids = await parts.IdsAsync(root, spellings).ConfigureAwait(false);
+        List<long> ids = await parts.IdsAsync(root, spellings).ConfigureAwait(false);
         if (type is not null)
         {
             IQueryable<HistoryRecord> own = _table.WithKeys(_table.OfType(_table.All, type), spellings).Single();
             var found = await _table.Call.ToListAsync(own.Select(record => new { record.Id, record.RowKey }))
                 .ConfigureAwait(false);
-            ids.UnionWith(found.Where(record => spellings.Contains(record.RowKey)).Select(record => record.Id));
+            ids.AddRange(found.Where(record => spellings.Contains(record.RowKey)).Select(record => record.Id).Order());
         }
 
         await _editor.InsertAsync(EntryOf(new(type ?? root.ShortName(), spellings[0]))).ConfigureAwait(false);
         int erased = 0;
 
-        // The oldest go first, so that a repeat still finds each part by the deletion that ends its entries.
-        foreach (long[] chunk in ids.Order().Chunk(Batch.LaterSize))
+        // In this order, a repeat still finds each part by its deletion, and by those of the parts above it.
+        foreach (long[] chunk in ids.Distinct().Chunk(Batch.LaterSize))
         {
             IQueryable<HistoryRecord> withValues = _table.All.Where(record => record.Access != Erase);
             List<HistoryRecord> records =
                 await _table.WithIdsAsync(withValues, chunk).SingleAsync().ConfigureAwait(false);
-            records.Reverse();
-            records.ForEach(EraseValuesIn);
-            await _editor.UpdateAsync(records, nameof(HistoryRecord.Changes), nameof(HistoryRecord.Remains))
-                .ConfigureAwait(false);
+            await _editor.UpdateAsync(
+                records.OrderBy(record => Array.IndexOf(chunk, record.Id)),
+                EraseValuesIn,
+                [nameof(HistoryRecord.Changes), nameof(HistoryRecord.Remains)]).ConfigureAwait(false);
             erased += records.Count;
         }
 
@@ -99,8 +107,7 @@ internal sealed class Eraser
                 Batch.AllAsync(_table, search, long.MaxValue, Batch.LaterSize).ConfigureAwait(false))
             {
                 List<HistoryRecord> theirs = batch.FindAll(person.IsIn);
-                theirs.ForEach(person.EraseFrom);
-                await _editor.UpdateAsync(theirs, Person.Columns).ConfigureAwait(false);
+                await EraseFromAsync(theirs, person).ConfigureAwait(false);
                 erased += theirs.Count;
             }
         }
@@ -122,9 +129,9 @@ internal sealed class Eraser
         for (long done = long.MinValue; ;)
         {
             long after = done;
-            var batch = await _table.Call.ToListAsync(old.Where(record => record.Id > after)
+            List<OldEntry> batch = await _table.Call.ToListAsync(old.Where(record => record.Id > after)
                 .OrderBy(record => record.Id)
-                .Select(record => new { record.Id, record.Access })
+                .Select(record => new OldEntry(record.Id, record.Access, record.RowType, record.RowKey))
                 .Take(Batch.LaterSize)).ConfigureAwait(false);
             if (batch.Count == 0)
             {
@@ -132,10 +139,13 @@ internal sealed class Eraser
             }
 
             long last = done = batch[^1].Id;
-            await old.Where(record => record.Id > after && record.Id <= last)
-                .ExecuteDeleteAsync(cancellation)
-                .ConfigureAwait(false);
-            pruned += batch.Count(record => record.Access != PartMark.Kind);
+            long[] needed = await StillNeededAsync(batch, cutoff).ConfigureAwait(false);
+            IQueryable<HistoryRecord> going = old.Where(record => record.Id > after && record.Id <= last);
+            going = needed.Length == 0
+                ? going
+                : going.Where(record => !EF.MultipleParameters(needed).Contains(record.Id));
+            await going.ExecuteDeleteAsync(cancellation).ConfigureAwait(false);
+            pruned += batch.Count(record => record.Access != PartMark.Kind) - needed.Length;
         }
     }
 
@@ -146,6 +156,53 @@ internal sealed class Eraser
             JsonSerializer.Deserialize<FieldChange[]>(record.Changes)!.Select(change => change.Field).Distinct();
         record.Changes = JsonSerializer.Serialize(fields.Select(FieldDifferences.Masked));
         record.Remains = record.Remains is { } remains ? (Remains.Read(remains) with { Values = [] }).ToText() : null;
+    }
+
+    /// <summary>
+    /// The deletions that come after an entry of their row that stays, as where two servers' clocks differ. Without its
+    /// deletion, that entry would count as one of the next row with the key.
+    /// </summary>
+    private async Task<long[]> StillNeededAsync(List<OldEntry> batch, DateTime cutoff)
+    {
+        ILookup<RowName, long> deletions =
+            batch.Where(entry => entry.Access == Access.Delete.Name).ToLookup(NameOf, entry => entry.Id);
+        long last = batch[^1].Id;
+        IQueryable<HistoryRecord> staying = _table.All.Where(record => record.Id < last && record.At >= cutoff);
+        HashSet<long> needed = [];
+        foreach (IQueryable<HistoryRecord> query in _table.WithKeys(staying, deletions.Select(row => row.Key.Key)))
+        {
+            List<OldEntry> entries = await _table.Call
+                .ToListAsync(
+                    query.Select(record => new OldEntry(record.Id, record.Access, record.RowType, record.RowKey)))
+                .ConfigureAwait(false);
+            needed.UnionWith(entries.SelectMany(entry => deletions[NameOf(entry)].Where(id => id > entry.Id)));
+        }
+
+        return [.. needed];
+    }
+
+    private RowName NameOf(OldEntry entry) => new(_table.Names.CurrentType(entry.RowType), entry.RowKey);
+
+    /// <summary>
+    /// An entry is stored only as it was read, or it could bring back a person who was erased meanwhile.
+    /// </summary>
+    private async Task EraseFromAsync(List<HistoryRecord> records, Person person)
+    {
+        for (int attempt = 0; records.Count > 0; attempt++)
+        {
+            if (attempt == Attempts)
+            {
+                throw new InvalidOperationException(
+                    "The history table did not keep the erasure. Check for a trigger or a rule that guards it.");
+            }
+
+            await _editor.UpdateAsync(records, person.EraseFrom, Person.Columns, Person.NamingColumns)
+                .ConfigureAwait(false);
+            records = await _table.WithIdsAsync(_table.All, records.Select(record => record.Id))
+                .SingleAsync()
+                .ConfigureAwait(false);
+            records = records.FindAll(person.IsIn);
+        }
     }
 
     private HistoryRecord EntryOf(RowName row, params FieldChange[] changes)
@@ -164,4 +221,6 @@ internal sealed class Eraser
             Changes = JsonSerializer.Serialize(changes),
         };
     }
+
+    private sealed record OldEntry(long Id, string Access, string RowType, string RowKey);
 }

@@ -12,6 +12,9 @@ internal sealed class Person(string user)
         nameof(HistoryRecord.SystemReason), nameof(HistoryRecord.Trail), nameof(HistoryRecord.TraceId),
     ];
 
+    /// <summary>The columns that the erasure of another person in the same entry would change.</summary>
+    public static readonly string[] NamingColumns = [nameof(HistoryRecord.ActorUser), nameof(HistoryRecord.Trail)];
+
     private const string Mask = FieldDifferences.Mask;
 
     private readonly Regex _asWord = new(
@@ -20,7 +23,8 @@ internal sealed class Person(string user)
     public bool IsIn(HistoryRecord record)
     {
         (_, string? impersonator, ActorKey? origin) = StoredTrail.Of(record);
-        return record.ActorUser == user || impersonator == user || origin?.User == user || origin?.Impersonator == user;
+        return user != Mask
+            && new[] { record.ActorUser, impersonator, origin?.User, origin?.Impersonator }.Contains(user);
     }
 
     /// <summary>

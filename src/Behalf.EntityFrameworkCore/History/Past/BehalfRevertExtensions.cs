@@ -1,7 +1,6 @@
 using Behalf.EntityFrameworkCore.History.Past;
 using Behalf.EntityFrameworkCore.Storage;
 using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.ChangeTracking;
 
 namespace Behalf;
 
@@ -47,7 +46,9 @@ public static class BehalfRevertExtensions
     /// <param name="cancellationToken">Cancels the queries and the save.</param>
     /// <returns>The saved row, which the context tracks.</returns>
     /// <exception cref="AccessDeniedException">The row is hidden, or the policies refuse the change.</exception>
-    /// <exception cref="InvalidOperationException">A field that the row cannot do without is unknown.</exception>
+    /// <exception cref="InvalidOperationException">
+    /// A field that the row cannot do without is unknown, or another row has taken over its key.
+    /// </exception>
     public static async Task<TRow> RevertAsync<TRow>(
         this DbContext db, TRow row, long entryId, CancellationToken cancellationToken = default)
         where TRow : class
@@ -62,8 +63,11 @@ public static class BehalfRevertExtensions
         var call = new DbCall(db, Async: true, cancellationToken);
         var reader = new PastReader(new(call));
         Moment target = await reader.TargetOfAsync(row, entryId).ConfigureAwait(false);
-        var reverter = new Reverter(call, await reader.ReadAsync(row, target).ConfigureAwait(false));
+        PastState past = await reader.ReadAsync(row, target).ConfigureAwait(false);
+        var reverter = new Reverter(call, past);
         TRow reverted = As<TRow>(await reverter.FindOrCreateAsync().ConfigureAwait(false));
+        var checkpoint = new Checkpoint(db, reverted);
+        using IDisposable? step = past.RestoreStep is { } name ? Current.Step(name) : null;
         try
         {
             reverter.Apply(reverted);
@@ -72,7 +76,7 @@ public static class BehalfRevertExtensions
         }
         catch
         {
-            Forget(db, reverted);
+            checkpoint.GoBack();
             throw;
         }
     }
@@ -88,12 +92,4 @@ public static class BehalfRevertExtensions
         where TRow : class =>
         row as TRow ?? throw new InvalidOperationException(
             $"The row is or was a {row.GetType().Name}, and not a {typeof(TRow).Name}. Pass it as their base type.");
-
-    /// <summary>The caller made none of the changes, so the next save must not try them again.</summary>
-    private static void Forget(DbContext db, object row)
-    {
-        EntityEntry[] changed = [.. db.ChangeTracker.Entries().Where(entry => entry.State != EntityState.Unchanged)];
-        db.Entry(row).State = EntityState.Detached;
-        Array.ForEach(changed, entry => entry.State = EntityState.Detached);
-    }
 }

@@ -8,11 +8,13 @@ namespace Behalf.EntityFrameworkCore.History.Past;
 /// <summary>
 /// Gives the owned and complex members of a tracked row their past values, changing no more than differs.
 /// </summary>
+/// <param name="builder">Makes the members that come back.</param>
 /// <param name="differs">Whether the field at a path is known, and is not as stored.</param>
 /// <param name="refuseUnlessKnown">
 /// Throws if a member that is to come or to go has a field that is needed and unknown.
 /// </param>
-internal sealed class MemberReverter(Func<string, bool> differs, Action<string, bool> refuseUnlessKnown)
+internal sealed class MemberReverter(
+    ObjectBuilder builder, Func<string, bool> differs, Action<string, bool> refuseUnlessKnown)
 {
     private static readonly MethodInfo Clone =
         typeof(object).GetMethod(nameof(MemberwiseClone), BindingFlags.NonPublic | BindingFlags.Instance)!;
@@ -41,12 +43,12 @@ internal sealed class MemberReverter(Func<string, bool> differs, Action<string, 
     private object? Reverted(object holder, IPropertyBase member, PastValues values, string path)
     {
         ITypeBase type = MappedPath.TypeOf(member);
-        bool wasThere = ObjectBuilder.IsRequired(member) || values.HasAnythingIn(path);
+        bool wasThere = Members.IsRequired(member) || values.HasAnythingIn(path);
         object? present = MappedPath.ValueIn(holder, member);
         if (!wasThere || present is null)
         {
             refuseUnlessKnown(path, wasThere);
-            return wasThere ? Track(ObjectBuilder.Create(type, values, $"{path}.", holder), type) : null;
+            return wasThere ? Track(builder.Create(type, values, $"{path}.", holder), type) : null;
         }
 
         // A complex value may be shared with other rows, while an owned object is tracked as itself.
@@ -77,7 +79,7 @@ internal sealed class MemberReverter(Func<string, bool> differs, Action<string, 
             : [];
         bool isKeyed = key.Length > 0 && key.All(part => !part.IsShadowProperty());
         object[] present = isKeyed ? [.. Members.ItemsOf(holder, collection)] : [];
-        var ofItems = new MemberReverter(differs: _ => true, refuseUnlessKnown: (_, _) => { });
+        var ofItems = new MemberReverter(builder, differs: _ => true, refuseUnlessKnown: (_, _) => { });
         List<object> reverted = [];
         foreach (PastValues item in items)
         {
@@ -88,7 +90,7 @@ internal sealed class MemberReverter(Func<string, bool> differs, Action<string, 
                 ofItems.SetValues(same, type, item, prefix: "");
             }
 
-            reverted.Add(same ?? Track(ObjectBuilder.CreateItem(collection, item, holder), type));
+            reverted.Add(same ?? Track(builder.CreateItem(collection, item, holder), type));
         }
 
         Added.AddRange(ofItems.Added);

@@ -15,6 +15,9 @@ internal static class Members
     public static IEnumerable<IPropertyBase> EmbeddedIn(ITypeBase type) => type.GetComplexProperties()
         .Concat<IPropertyBase>((type as IEntityType)?.GetNavigations().Where(MappedPath.IsOwned) ?? []);
 
+    public static bool IsRequired(IPropertyBase member) =>
+        member is IComplexProperty { IsNullable: false } or INavigation { ForeignKey.IsRequiredDependent: true };
+
     /// <summary>The items of a collection, or the one object of another member.</summary>
     public static IEnumerable<object> ItemsOf(object owner, IPropertyBase member) =>
         MappedPath.ValueIn(owner, member) switch
@@ -48,11 +51,11 @@ internal static class Members
     /// <summary>Makes a collection hold these items, in this order.</summary>
     public static void SetItems(object owner, IPropertyBase collection, IReadOnlyList<object> items)
     {
-        if (collection is INavigation owned)
+        if (collection is INavigationBase related)
         {
-            IClrCollectionAccessor accessor = owned.GetCollectionAccessor()!;
+            IClrCollectionAccessor accessor = related.GetCollectionAccessor()!;
             accessor.GetOrCreate(owner, forMaterialization: true);
-            ItemsOf(owner, owned).ToList().ForEach(item => accessor.Remove(owner, item));
+            ItemsOf(owner, related).ToList().ForEach(item => accessor.Remove(owner, item));
             items.ToList().ForEach(item => accessor.Add(owner, item, forMaterialization: true));
             return;
         }

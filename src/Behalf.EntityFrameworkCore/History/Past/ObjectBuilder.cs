@@ -1,21 +1,30 @@
+using System.ComponentModel;
 using System.Runtime.CompilerServices;
 using Behalf.EntityFrameworkCore.Model;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.EntityFrameworkCore.Query;
+using Microsoft.EntityFrameworkCore.Storage;
 
 namespace Behalf.EntityFrameworkCore.History.Past;
 
 /// <summary>
 /// Makes new objects of past values. An unknown field gets null or zero, and not its constructor's value.
 /// </summary>
-internal static class ObjectBuilder
+/// <param name="tracker">The context that is to track them, if any.</param>
+internal sealed class ObjectBuilder(DbContext? tracker)
 {
+    private readonly Dictionary<IEntityType, Func<MaterializationContext, object>> _proxies = [];
+
     /// <param name="type">An entity type, or that of an owned or complex member.</param>
     /// <param name="values">The values of the row or the item that holds it.</param>
     /// <param name="prefix">The path of a member among those values, with a dot at its end.</param>
     /// <param name="owner">The object that an owned one belongs to.</param>
-    public static object Create(ITypeBase type, PastValues values, string prefix = "", object? owner = null)
+    public object Create(ITypeBase type, PastValues values, string prefix = "", object? owner = null)
     {
-        object created = Blanks.Of(type.ClrType) ?? RuntimeHelpers.GetUninitializedObject(type.ClrType);
+        object created = Construct(type);
+        DropRelatedRows(created, type);
         foreach (IProperty property in type.GetProperties())
         {
             string path = prefix + property.Name;
@@ -32,7 +41,7 @@ internal static class ObjectBuilder
             }
             else
             {
-                bool isThere = IsRequired(member) || values.HasAnythingIn(path);
+                bool isThere = Members.IsRequired(member) || values.HasAnythingIn(path);
                 Members.Set(
                     created, member, isThere ? Create(MappedPath.TypeOf(member), values, $"{path}.", created) : null);
             }
@@ -41,14 +50,31 @@ internal static class ObjectBuilder
         return created;
     }
 
-    public static object CreateItem(IPropertyBase collection, PastValues item, object owner) =>
+    public object CreateItem(IPropertyBase collection, PastValues item, object owner) =>
         Create(MappedPath.TypeOf(collection), item, prefix: "", owner);
 
     public static List<PastValues> ItemsAt(string path, PastValues values) =>
         values.Knows(path) ? (List<PastValues>)values.ValueOf(path)! : [];
 
-    public static bool IsRequired(IPropertyBase member) =>
-        member is IComplexProperty { IsNullable: false } or INavigation { ForeignKey.IsRequiredDependent: true };
+    /// <summary>A constructor may fill a navigation, whose row a restore would then insert.</summary>
+    private static void DropRelatedRows(object created, ITypeBase type)
+    {
+        IEnumerable<INavigationBase> relations = type is IEntityType entity
+            ? entity.GetNavigations().Concat<INavigationBase>(entity.GetSkipNavigations())
+            : [];
+        foreach (INavigationBase relation in relations.Where(relation =>
+            !MappedPath.IsOwned(relation) && Members.ItemsOf(created, relation).Any()))
+        {
+            if (relation.IsCollection)
+            {
+                Members.SetItems(created, relation, []);
+            }
+            else
+            {
+                Members.Set(created, relation, value: null);
+            }
+        }
+    }
 
     /// <summary>History does not repeat the owner's key in its members. Null for any other property.</summary>
     private static object? KeyOfOwner(IProperty property, object? owner) =>
@@ -56,4 +82,26 @@ internal static class ObjectBuilder
             ? MappedPath.ValueIn(
                 owner, ownership.PrincipalKey.Properties[ownership.Properties.ToList().IndexOf(property)])
             : null;
+
+    /// <summary>
+    /// A type that must report its changes, and does not, relies on a proxy that only EF Core can make.
+    /// </summary>
+    private object Construct(ITypeBase type)
+    {
+        if (tracker is null
+            || type is not IEntityType entity
+            || entity.GetChangeTrackingStrategy() == ChangeTrackingStrategy.Snapshot
+            || entity.ClrType.IsAssignableTo(typeof(INotifyPropertyChanged)))
+        {
+            return Blanks.Of(type.ClrType) ?? RuntimeHelpers.GetUninitializedObject(type.ClrType);
+        }
+
+        if (!_proxies.TryGetValue(entity, out Func<MaterializationContext, object>? create))
+        {
+            _proxies[entity] =
+                create = tracker.GetService<IStructuralTypeMaterializerSource>().GetEmptyMaterializer(entity);
+        }
+
+        return create(new(ValueBuffer.Empty, tracker));
+    }
 }

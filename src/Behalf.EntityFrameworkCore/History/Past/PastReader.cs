@@ -12,18 +12,15 @@ internal sealed class PastReader(HistoryTable table)
     private ModelRules Rules => table.Rules;
 
     /// <summary>
-    /// The moment that a revert goes back to. A soft delete stands for the row before it, as a real one does.
+    /// The moment that a revert goes back to. While a soft delete is the row's latest change, there is nothing to go
+    /// back to after it, so it stands for the row before it, as a real one does.
     /// </summary>
     public async Task<Moment> TargetOfAsync(object row, long entryId)
     {
-        RowKey key = HistoryTable.KeyOf(table.Call.Db, row);
-        IQueryable<HistoryRecord> ofRow = table.OfType(table.All, Rules.HistoryNameOf[key.Key.DeclaringEntityType]);
-        string[] spellings = await table.SpellingsAsync(key).ConfigureAwait(false);
-        bool isSoftDelete = await table.WithKeys(ofRow, spellings).Single()
-            .AnyAsync(
-                record => record.Id == entryId && record.Access == "delete" && record.Remains == null,
-                table.Call.Cancellation)
-            .ConfigureAwait(false);
+        List<Life> lives = await LivesAsync(HistoryTable.KeyOf(table.Call.Db, row), entryId).ConfigureAwait(false);
+        bool isSoftDelete = lives is [{ IsOver: false, Last: var last }]
+            && last.Id == entryId
+            && last.Access == Access.Delete.Name;
         return new(isSoftDelete ? entryId - 1 : entryId, Time: null);
     }
 
@@ -38,31 +35,34 @@ internal sealed class PastReader(HistoryTable table)
         Dictionary<RowKey, StoredRow> rows =
             await table.Rows.ReadAsync(root.GetConcreteDerivedTypesInclusive(), [key]).ConfigureAwait(false);
         StoredRow? stored = rows.GetValueOrDefault(key);
-        List<List<HistoryRecord>> lives = await LivesAsync(key).ConfigureAwait(false);
-        List<HistoryRecord> life =
-            lives.FindLast(entries => moment.Includes(entries[0])) ?? lives.FirstOrDefault() ?? [];
-        bool isLatest = life.Count == 0 || (life == lives[^1] && life[^1].Remains is null);
-        StoredRow? living = isLatest ? stored : null;
+        List<Life> lives = await LivesAsync(key).ConfigureAwait(false);
+        Life? present = stored is not null && lives is [.., { IsOver: false } last] ? last : null;
 
-        RuleOutcomes? outcomes = life.Count == 0 || actor.IsSystem
-            ? living?.Outcomes
-            : await OutcomesOnRowOfAsync(life[^1], actor.Actor).ConfigureAwait(false);
-        bool isKnown = actor.IsSystem ? life.Count > 0 || living is not null : EntryJudge.ShowsHistory(outcomes);
-        if (!isKnown)
+        // The answer must not depend on any other row that has had the key, and that is hidden.
+        List<(Life Life, RuleOutcomes? Outcomes)> visible = await VisibleAsync(lives, actor).ConfigureAwait(false);
+        int begun = visible.FindLastIndex(one => moment.Includes(one.Life.Entries[0]));
+        (Life? life, RuleOutcomes? outcomes) = visible.Count > 0
+            ? visible[Math.Max(begun, 0)]
+            : (null, stored?.Outcomes);
+        if (life is null && !(actor.IsSystem ? stored is not null : EntryJudge.ShowsHistory(outcomes)))
         {
             throw PolicyHost.Of(table.Call.Db).Telemetry
                 .Refused(new AccessDeniedException(root.ClrType, Access.Read, field: null, rule: null, isHidden: true));
         }
 
-        var replay = new Replay(life, moment, living, table.Names);
+        StoredRow? living = life is null || life == present ? stored : null;
+        var replay = new Replay(life?.Entries ?? [], moment, living, table.Names);
         ProtectedType type = TypeByDiscriminator(root, replay)
             ?? living?.Type
-            ?? (life[^1].Remains is { } remains ? Remains.Read(remains).TypeBelow(root, Rules) : null)
+            ?? (life!.Last.Remains is { } remains ? Remains.Read(remains).TypeBelow(root, Rules) : null)
             ?? Rules.ForReading(table.Call.Db.Entry(row).Metadata);
         PastValues values = ValuesOf(type, replay, field => actor.IsSystem || EntryJudge.Shows(outcomes!, field));
-        AddIdentity(values, type, stored?.Key ?? KeyAsRecorded(life, key));
-        return new(
-            type, key, values, replay.Existed, WasCreated: replay.Existed || life.Exists(moment.Includes), stored);
+        AddIdentity(values, type, living?.Key ?? RowKey.Parse(key.Key, life!.Last.RowKey, Rules.Dialect) ?? key);
+        return new(type, key, values, replay.Existed, WasCreated: replay.Existed || begun >= 0, stored)
+        {
+            IsReplaced = stored is not null && living is null && present?.IsOfSameRowAs(life!) != true,
+            RestoreStep = stored is null ? life!.RestoreStep : null,
+        };
     }
 
     /// <summary>The key and the type are known whatever history leaves out.</summary>
@@ -80,37 +80,33 @@ internal sealed class PastReader(HistoryTable table)
         }
     }
 
-    private async Task<RuleOutcomes?> OutcomesOnRowOfAsync(HistoryRecord entry, IActor? actor) =>
-        await new EntryJudge(table, actor).VisibleAsync([entry]).ConfigureAwait(false) is [var (_, row)] ? row : null;
+    /// <summary>The lives that the actor may see, each with the outcomes on its row. System needs none.</summary>
+    private async Task<List<(Life, RuleOutcomes?)>> VisibleAsync(List<Life> lives, ActorSnapshot actor)
+    {
+        if (actor.IsSystem)
+        {
+            return lives.ConvertAll(life => (life, (RuleOutcomes?)null));
+        }
 
-    private RowKey KeyAsRecorded(List<HistoryRecord> life, RowKey given) =>
-        RowKey.Parse(given.Key, life[^1].RowKey, Rules.Dialect) ?? given;
+        Dictionary<HistoryRecord, Life> byLast = lives.ToDictionary(life => life.Last);
+        List<(HistoryRecord Record, RuleOutcomes Row)> visible =
+            await new EntryJudge(table, actor.Actor)
+                .VisibleAsync(lives.Select(life => life.Last))
+                .ConfigureAwait(false);
+        return visible.ConvertAll(entry => (byLast[entry.Record], (RuleOutcomes?)entry.Row));
+    }
 
-    /// <summary>The entries of each row that has had this key, oldest first.</summary>
-    private async Task<List<List<HistoryRecord>>> LivesAsync(RowKey key)
+    /// <summary>Each row that has had this key, oldest first.</summary>
+    private async Task<List<Life>> LivesAsync(RowKey key, long fromId = long.MinValue)
     {
         string type = Rules.HistoryNameOf[key.Key.DeclaringEntityType];
         string[] spellings = await table.SpellingsAsync(key).ConfigureAwait(false);
         IQueryable<HistoryRecord> entries = table.WithKeys(table.OfType(table.All, type), spellings).Single()
             .Where(record => record.Access == "create" || record.Access == "update" || record.Access == "delete")
+            .Where(record => record.Id >= fromId)
             .OrderBy(record => record.Id);
-        List<List<HistoryRecord>> lives = [];
-        foreach (HistoryRecord record in await table.ReadAsync(entries).ConfigureAwait(false))
-        {
-            if (record.RowType != type || !spellings.Contains(record.RowKey))
-            {
-                continue;
-            }
-
-            if (lives.Count == 0 || record.Access == Access.Create.Name || lives[^1][^1].Remains is not null)
-            {
-                lives.Add([]);
-            }
-
-            lives[^1].Add(record);
-        }
-
-        return lives;
+        List<HistoryRecord> records = await table.ReadAsync(entries).ConfigureAwait(false);
+        return Life.Of(records.Where(record => record.RowType == type && spellings.Contains(record.RowKey)));
     }
 
     private ProtectedType? TypeByDiscriminator(IEntityType root, Replay replay)

@@ -13,11 +13,17 @@ namespace Behalf.EntityFrameworkCore.History.Past;
 internal sealed record PastState(
     ProtectedType Type, RowKey Key, PastValues Values, bool Existed, bool WasCreated, StoredRow? Stored)
 {
+    /// <summary>Whether <see cref="Stored"/> is another row, which took over the key.</summary>
+    public bool IsReplaced { get; init; }
+
+    /// <summary>The step that a restore adds to the trail. Null unless the row is gone.</summary>
+    public string? RestoreStep { get; init; }
+
     public IEnumerable<string> Unknown => Type.Columns.Select(column => column.Path)
         .Concat(Type.Embedded.Where(embedded => !IsImplied(embedded)).Select(embedded => embedded.Path))
         .Where(path => !Values.Knows(path));
 
-    public object ToObject() => ObjectBuilder.Create(Type.Entity, Values);
+    public object ToObject() => new ObjectBuilder(tracker: null).Create(Type.Entity, Values);
 
     private bool IsImplied(EmbeddedField field) => field.IsPresence && Values.HasAnythingIn(field.Path);
 }

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Behalf.EntityFrameworkCore.Dialects;
 using Behalf.EntityFrameworkCore.Model;
 using Behalf.Rules;
+using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf.EntityFrameworkCore.History.Past;
@@ -23,6 +24,20 @@ internal sealed class PastValues
     /// <summary>Whether a member is known to have been there.</summary>
     public bool HasAnythingIn(string member) =>
         _known.Any(field => field.Value.Text is not null && FieldPath.Contains(member, field.Key));
+
+    /// <summary>
+    /// Whether the member that holds a field is known to have been there. A required one is there with its own holder.
+    /// </summary>
+    public bool HadHolderOf(EmbeddedField field)
+    {
+        int depth = field.Steps.Count - 1;
+        while (depth > 0 && Members.IsRequired(field.Steps[depth - 1]))
+        {
+            depth--;
+        }
+
+        return depth == 0 || HasAnythingIn(string.Join('.', field.Steps.Take(depth).Select(step => step.Name)));
+    }
 
     public void Add(string path, string? text, object? value) => _known[path] = (text, value);
 
@@ -56,9 +71,7 @@ internal sealed class PastValues
     {
         foreach (EmbeddedField field in fields.Where(field => field.Member is IProperty { IsNullable: false }))
         {
-            if (Knows(field.Path)
-                && TextOf(field.Path) is null
-                && HasAnythingIn(field.Path[..field.Path.LastIndexOf('.')]))
+            if (Knows(field.Path) && TextOf(field.Path) is null && HadHolderOf(field))
             {
                 _known.Remove(field.Path);
             }
@@ -86,7 +99,10 @@ internal sealed class PastValues
                     item.TryAdd(field.Name, field.Member, inner, isEmbedded: true, dialect);
                 }
 
-                if (!item.Knows(field.Name) || (IsLostInObject(field.Member) && item.TextOf(field.Name) is not null))
+                // History has no shadow values of the items in a table, so there a null tells nothing.
+                if (!item.Knows(field.Name)
+                    || (IsLostInObject(field.Member)
+                        && (!type.IsMappedToJson() || item.TextOf(field.Name) is not null)))
                 {
                     return null;
                 }

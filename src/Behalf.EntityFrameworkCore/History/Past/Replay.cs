@@ -86,17 +86,18 @@ internal sealed class Replay
             return null;
         }
 
-        if (!set.ChangesInside(member))
+        Known? afterwards = Array.Find(_later, Concerns) switch
         {
-            return set.After(member);
+            null => Stored(member),
+            var next => next.ChangesInside(member) ? null : next.Before(member),
+        };
+        if (set.ChangesInside(member))
+        {
+            return afterwards;
         }
 
-        if (Array.Find(_later, Concerns) is not { } next)
-        {
-            return Stored(member);
-        }
-
-        return next.ChangesInside(member) ? null : next.Before(member);
+        // Version 0.1 did not record an empty member, so its creations leave one out.
+        return afterwards is null || afterwards == set.After(member) ? set.After(member) : null;
     }
 
     private Known? Stored(string field)

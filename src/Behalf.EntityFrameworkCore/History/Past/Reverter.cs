@@ -16,6 +16,8 @@ namespace Behalf.EntityFrameworkCore.History.Past;
 /// <summary>Makes the changes in a context that bring a row back to a past state. The caller saves them.</summary>
 internal sealed class Reverter(DbCall call, PastState past)
 {
+    private readonly ObjectBuilder _builder = new(call.Db);
+
     private DbContext Db => call.Db;
 
     private ProtectedType Type => past.Type;
@@ -39,7 +41,7 @@ internal sealed class Reverter(DbCall call, PastState past)
         {
             RefuseUnknown(Type.Columns.Where(IsNeededToRestore).Select(column => column.Path), "restored");
             RefuseUnknown(NeededIn(Type.Embedded), "restored");
-            return past.ToObject();
+            return _builder.Create(Type.Entity, Values);
         }
 
         Expression byKey = RuleMarkers.Where(
@@ -53,6 +55,13 @@ internal sealed class Reverter(DbCall call, PastState past)
             throw PolicyHost.Of(Db).Telemetry
                 .Refused(
                     new AccessDeniedException(Type.Entity.ClrType, Access.Update, null, rule: null, isHidden: true));
+        }
+
+        if (past.IsReplaced)
+        {
+            throw new InvalidOperationException(
+                $"That {Name} was deleted, and another row has its key now. Take the old one from AsOfAsync, and "
+                + "add it under a new key or copy its values yourself.");
         }
 
         return stored.Type == Type
@@ -74,6 +83,9 @@ internal sealed class Reverter(DbCall call, PastState past)
         }
 
         SetShadowsOfMembers(row);
+        EntityEntry[] changed = [.. Db.ChangeTracker.Entries().Where(entry => entry.State != EntityState.Unchanged)];
+        RefuseSideEffects(row, changed);
+        TrackerGuard.KeepAsGiven(Db, changed.Where(entry => entry.State == EntityState.Added).SelectMany(WithDefaults));
     }
 
     private bool IsNeededToRestore(Column column) =>
@@ -87,9 +99,8 @@ internal sealed class Reverter(DbCall call, PastState past)
     /// </summary>
     private IEnumerable<string> NeededIn(IEnumerable<EmbeddedField> fields) =>
         from field in fields
-        let holder = field.Path[..Math.Max(0, field.Path.LastIndexOf('.'))]
         where field.Member is IProperty { IsNullable: false } || field.Member.IsCollection
-        where field.Steps.SkipLast(1).All(ObjectBuilder.IsRequired) || Values.HasAnythingIn(holder)
+        where Values.HadHolderOf(field)
         select field.Path;
 
     private void RefuseUnknown(IEnumerable<string> needed, string outcome)
@@ -105,25 +116,48 @@ internal sealed class Reverter(DbCall call, PastState past)
 
     private void Restore(EntityEntry entry)
     {
-        Column[] known = [.. Type.Columns.Where(column => Values.Knows(column.Path))];
-        foreach (Column column in known.Where(column => column.Property.IsShadowProperty()))
+        foreach (Column column in Type.Columns.Where(column =>
+            column.Property.IsShadowProperty() && Values.Knows(column.Path)))
         {
             entry.Property(column.Property).CurrentValue = Values.ValueOf(column.Path);
         }
+    }
 
-        // EF Core takes a value such as false for none, and would let the column's default stand in for it.
-        IEnumerable<IProperty> defaulted = known.Where(column => !Type.IsStamped(column))
-            .Select(column => column.Property)
-            .Where(property => property.ValueGenerated == ValueGenerated.OnAdd && !property.IsKey());
-        TrackerGuard.KeepAsGiven(entry, [.. defaulted]);
+    /// <summary>
+    /// EF Core takes a value such as false for none, and would let the column's default stand in for it.
+    /// </summary>
+    private IEnumerable<(EntityEntry, IProperty)> WithDefaults(EntityEntry added) => added.Metadata
+        .GetFlattenedProperties()
+        .Where(property => property.ValueGenerated == ValueGenerated.OnAdd && !property.IsKey())
+        .Where(property => !property.DeclaringType.IsMappedToJson())
+        .Except(Type.Columns.Where(column => !Values.Knows(column.Path) || Type.IsStamped(column))
+            .Select(column => column.Property))
+        .Select(property => (added, property));
+
+    /// <summary>
+    /// When a row takes back its place in a one-to-one relation, EF Core clears or deletes the tracked row that has it.
+    /// </summary>
+    private void RefuseSideEffects(object row, EntityEntry[] changed)
+    {
+        if (Array.Find(changed, entry => !entry.Metadata.IsOwned() && !ReferenceEquals(entry.Entity, row)) is { } other)
+        {
+            throw new InvalidOperationException(
+                $"The {Name} cannot go back without changing another row, a {other.Metadata.ShortName()}. "
+                + "Change that one first.");
+        }
     }
 
     private void Revert(EntityEntry entry, StoredRow stored)
     {
         string[] embedded = [.. Type.Embedded.Where(field => Differs(field, stored)).Select(field => field.Path)];
+        Column[] columns = [.. Type.Columns.Where(column => IsReverted(column, stored))];
         RefuseStale(entry.Entity, stored, embedded);
+
+        // A column may lie in a complex value, which must be copied before it is changed.
+        string[] changing = [.. embedded, .. columns.Select(column => column.Path)];
         var members = new MemberReverter(
-            differs: path => embedded.Any(field => FieldPath.Contains(path, field)),
+            _builder,
+            differs: path => changing.Any(field => FieldPath.Contains(path, field)),
             refuseUnlessKnown: (member, comes) =>
             {
                 EmbeddedField[] inside = [.. Type.Embedded.Where(field => FieldPath.Contains(member, field.Path))];
@@ -133,7 +167,7 @@ internal sealed class Reverter(DbCall call, PastState past)
         Db.ChangeTracker.DetectChanges();
         members.Added.ForEach(item => Db.Entry(item).State = EntityState.Added);
 
-        foreach (Column column in Type.Columns.Where(column => IsReverted(column, stored)))
+        foreach (Column column in columns)
         {
             PropertyEntry property = entry.Property(column.Property);
             property.CurrentValue = Values.ValueOf(column.Path);

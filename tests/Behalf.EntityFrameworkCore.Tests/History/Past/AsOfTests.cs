@@ -59,8 +59,11 @@ public sealed class AsOfTests : PastTest
         Step(Member.A, db => db.Remove(Load(db)));
         long taken = Step(Member.B, db => db.Add(new Article { Id = 1, FirmId = 2, Title = "mine" }));
 
-        await Assert.ThrowsAsync<AccessDeniedException>(() => AsAsync(Member.B, db => db.AsOfAsync(First, old)));
-        await Assert.ThrowsAsync<AccessDeniedException>(() => AsAsync(Member.A, db => db.AsOfAsync(First, taken)));
+        // Each is answered as if the other's row had never been.
+        PastRow<Article> early = await AsAsync(Member.B, db => db.AsOfAsync(First, old));
+        PastRow<Article> late = await AsAsync(Member.A, db => db.AsOfAsync(First, taken));
+        Assert.Equal((false, null, 12), (early.Existed, early.Row.Title, early.Unknown.Count));
+        Assert.Equal((false, "theirs"), (late.Existed, late.Row.Title));
         await Assert.ThrowsAsync<AccessDeniedException>(() => AsAsync(Member.A, db => db.RevertAsync(First, old)));
         await Assert.ThrowsAsync<NoActorException>(() => Db.AsOfAsync(First, old));
         Assert.Equal("theirs", (await AsAsync(Member.A, db => db.AsOfAsync(First, old))).Row.Title);

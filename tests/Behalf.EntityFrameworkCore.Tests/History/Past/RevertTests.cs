@@ -42,6 +42,89 @@ public sealed class RevertTests : PastTest
     }
 
     [Fact]
+    public async Task After_a_refusal_the_context_tracks_what_it_did_with_the_values_that_it_had()
+    {
+        StartRecorded(article => article.Deny(Access.Update, (me, a) => a.Title == "one"));
+        long created = Step(Member.A, db => db.Add(new Article { Id = 1, Title = "one", Replies = [new()] }));
+        Step(null, db => Load(db).Title = "two");
+        using IDisposable member = Current.As(Member.A);
+        Article article = Db.Set<Article>().Include(row => row.Replies).Single();
+
+        await Assert.ThrowsAsync<AccessDeniedException>(() => Db.RevertAsync(article, created));
+
+        Assert.Equal("two", article.Title);
+        (article.Likes, article.Replies[0].Text) = (1, "edited");
+        await Db.SaveChangesAsync();
+        Assert.Equal(("two", 1, "edited"), (Stored().Title, Stored().Likes, AsSystem(db => db.Set<Reply>().Single().Text)));
+    }
+
+    [Fact]
+    public async Task A_refused_move_leaves_the_row_with_its_parent()
+    {
+        StartRecorded(article => article.Deny(Access.Update, (me, a) => a.Id == 1));
+        Seed(new Article { Id = 1, Replies = [new()] }, new Article { Id = 2 });
+        long moved = Step(null, db => db.Set<Reply>().Single().ArticleId = 2);
+        using IDisposable member = Current.As(Member.A);
+        Article[] articles = [.. Db.Set<Article>().Include(row => row.Replies).OrderBy(row => row.Id)];
+        Reply reply = articles[1].Replies.Single();
+
+        await Assert.ThrowsAsync<AccessDeniedException>(() => Db.RevertAsync(reply, moved - 1));
+
+        Assert.Equal((0, reply, 2, 0), (articles[0].Replies.Count, articles[1].Replies.Single(), reply.Article.Id, await Db.SaveChangesAsync()));
+    }
+
+    [Fact]
+    public async Task A_row_that_took_over_a_key_is_not_overwritten_while_a_restored_one_keeps_its_past()
+    {
+        StartRecorded();
+        long created = Step(Member.A, db => db.Add(new Article { Id = 1, Title = "one" }));
+        Step(Member.A, db => Load(db).Title = "two");
+        long deleted = Step(Member.A, db => db.Remove(Load(db)));
+        Step(Member.A, db => db.Add(new Article { Id = 1, Title = "another" }));
+
+        InvalidOperationException refusal = await Assert.ThrowsAsync<InvalidOperationException>(() => AsAsync(Member.A, db => db.RevertAsync(First, deleted)));
+
+        Assert.Contains("another row has its key", refusal.Message);
+        Assert.Equal("another", Stored().Title);
+        Step(Member.A, db => db.Remove(Load(db)));
+        await AsAsync(Member.A, db => db.RevertAsync(First, deleted));
+        Assert.Equal([$"restore of entry {deleted}"], Log()[0].Trail);
+        await AsAsync(Member.A, db => db.RevertAsync(First, created));
+        Assert.Equal("one", Stored().Title);
+    }
+
+    [Fact]
+    public async Task Undoing_what_followed_a_soft_delete_leaves_the_row_deleted()
+    {
+        StartRecorded(article => article.DeletedWhen(a => a.Gone));
+        Step(Member.A, db => db.Add(new Article { Id = 1 }));
+        Step(Member.A, db => Load(db).Gone = true);
+        long liked = Step(Member.A, db => Load(db).Likes = 1);
+
+        await AsAsync(Member.A, db => db.RevertAsync(First, liked - 1));
+
+        Assert.Equal((true, 0), (Stored().Gone, Stored().Likes));
+    }
+
+    [Fact]
+    public async Task A_revert_and_an_erasure_roll_back_with_the_callers_transaction()
+    {
+        StartRecorded(model: model => model.UseHistoryTable("audit").Model.GetEntityTypes().ToList()
+            .ForEach(entity => entity.AddProperty("Region", typeof(int))));
+        long created = Step(Member.A, db => db.Add(new Article { Id = 1, Title = "one" }));
+        Step(Member.A, db => Load(db).Title = "two");
+        using IDisposable system = Current.AsSystem("test");
+
+        await using (await Db.Database.BeginTransactionAsync())
+        {
+            await Db.RevertAsync(First, created);
+            Assert.Equal((3, 2), (await Db.EraseHistoryOfAsync(First), await Db.EraseActorAsync(Member.A.Key.User)));
+        }
+
+        Assert.Equal(("two", 2, Member.A.Key), (Stored().Title, Log().Count, Log()[0].Actor));
+    }
+
+    [Fact]
     public async Task A_stale_tracked_row_is_reverted_in_the_database_too()
     {
         StartRecorded();
