@@ -1,7 +1,6 @@
 using Behalf.Decisions;
 using Behalf.EntityFrameworkCore.Model;
 using Behalf.EntityFrameworkCore.Storage;
-using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf.EntityFrameworkCore.History.Past;
