@@ -19,13 +19,8 @@ public static class BehalfBulkExtensions
         where TRow : class
     {
         var partial = new PartlyUpdatableRows(new(db, Async: true, cancellationToken));
-        async Task<int> ChangeAsync(List<TRow> found)
-        {
-            found.ForEach(change);
-            return found.Count - await partial.TakeBackUngrantedAsync(found).ConfigureAwait(false);
-        }
-
-        return SaveEachAsync(db, partial.WithUpdatable(rows), ChangeAsync, cancellationToken);
+        return SaveEachAsync(
+            db, partial.WithUpdatable(rows), found => partial.ChangeAsync(found, change), cancellationToken);
     }
 
     /// <summary>Deletes each of the query's rows that the actor may delete, and returns how many those were.</summary>

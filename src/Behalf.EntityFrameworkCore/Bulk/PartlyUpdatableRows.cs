@@ -25,14 +25,25 @@ internal sealed class PartlyUpdatableRows(DbCall call)
             : updatable;
     }
 
-    /// <summary>Undoes the change on each row whose grants do not cover it, and returns how many those were.</summary>
-    public async Task<int> TakeBackUngrantedAsync(IEnumerable<object> changed)
+    /// <summary>Changes each row whose grants cover the change, and returns how many those were.</summary>
+    public async Task<int> ChangeAsync<TRow>(List<TRow> rows, Action<TRow> change)
+        where TRow : class
     {
-        if (Current.State == ActorState.System || !Rules.Types.Any(HasFieldGrants))
-        {
-            return 0;
-        }
+        bool mayBePartial = Current.State != ActorState.System && Rules.Types.Any(HasFieldGrants);
+        (object Row, string?[] Members)[] before = mayBePartial ? [.. rows.Select(row => ((object)row, MembersOf(row)))] : [];
+        rows.ForEach(change);
 
+        // Only plain columns can be put back. The save judges, and so refuses, any other change.
+        IEnumerable<object> plain = before.Where(was => was.Members.SequenceEqual(MembersOf(was.Row))).Select(was => was.Row);
+        return rows.Count - await TakeBackUngrantedAsync(plain).ConfigureAwait(false);
+    }
+
+    private string?[] MembersOf(object row) =>
+        [.. Rules.For(call.Db.Entry(row).Metadata)?.Embedded.Select(field => field.TextIn(row)) ?? []];
+
+    /// <summary>Undoes the change on each row whose grants do not cover it, and returns how many those were.</summary>
+    private async Task<int> TakeBackUngrantedAsync(IEnumerable<object> changed)
+    {
         int takenBack = 0;
         var rows = new StoredRows(new(call, Rules, forSave: false));
         foreach (IGrouping<IEntityType, EntityEntry> entries in changed.Select(call.Db.Entry)
@@ -57,14 +68,13 @@ internal sealed class PartlyUpdatableRows(DbCall call)
     private static RowKey KeyOf(EntityEntry entry) =>
         RowKey.Of(entry.Metadata.FindPrimaryKey()!, part => entry.Property(part).CurrentValue);
 
-    /// <summary>Only plain columns can be put back. The save judges, and so refuses, any other row.</summary>
     private static bool TryTakeBack(EntityEntry entry, RuleOutcomes stored)
     {
         ProtectedType type = stored.Type;
         entry.DetectChanges();
         Column[] modified = [.. type.Columns.Where(column => entry.Property(column.Property).IsModified)];
         IEnumerable<string> fields = modified.Where(column => !type.IsStamped(column)).Select(column => column.Path);
-        if (type.Embedded.Length > 0 || type.Rules.JudgeUpdateOf(fields, stored.Of).Allowed == true)
+        if (type.Rules.JudgeUpdateOf(fields, stored.Of).Allowed == true)
         {
             return false;
         }

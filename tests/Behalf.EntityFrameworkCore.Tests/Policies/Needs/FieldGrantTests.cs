@@ -134,6 +134,25 @@ public sealed class FieldGrantTests : NeedTest
     }
 
     [Fact]
+    public async Task UpdateEach_passes_over_an_ungranted_column_also_on_a_type_with_owned_members()
+    {
+        Start(model => model.Entity<ChangeRuleTests.Parcel>().OwnsOne(parcel => parcel.Size), behalf => behalf
+            .With<ChangeRuleTests.Parcel>(parcel => _ = (
+                parcel.Allow(Access.Read, (me, p) => true),
+                parcel.Allow((me, p) => p.Id == me.Id),
+                parcel.AllowUpdateOf(p => p.Size, (me, p) => true),
+                parcel.RequireOfChange((me, was, now) => decimal.Sign(now.Size.Weight) >= 0))));
+        Seed(new ChangeRuleTests.Parcel(), new ChangeRuleTests.Parcel());
+        using IDisposable member = Current.As(Member.A);
+        IQueryable<ChangeRuleTests.Parcel> all = Db.Set<ChangeRuleTests.Parcel>();
+
+        Assert.Equal(1, await Db.UpdateEachAsync(all, parcel => parcel.Sent = true));
+        Assert.Equal(2, await Db.UpdateEachAsync(all, parcel => parcel.Size.Weight = 1));
+
+        Assert.Equal([1], all.Where(parcel => parcel.Sent).Select(parcel => parcel.Id));
+    }
+
+    [Fact]
     public void A_field_that_is_not_saved_stops_the_model() => AssertThrows("Article.Replies is not a column", () =>
     {
         Start(Articles, behalf => behalf.With<Article>(article => article.AllowUpdateOf(a => a.Replies, (me, a) => true)));

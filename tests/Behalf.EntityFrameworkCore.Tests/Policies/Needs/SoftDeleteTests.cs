@@ -2,6 +2,7 @@ using Behalf.Tests.Sketches;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.ChangeTracking;
 using Microsoft.EntityFrameworkCore.Diagnostics;
+using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf.Tests.Needs;
 
@@ -129,6 +130,36 @@ public sealed class SoftDeleteTests : NeedTest
         Assert.Equal((true, 1), (Stored().Gone, Stored().AuthorId));
     }
 
+    [Fact]
+    public void The_policy_of_an_interface_binds_the_subtype_that_has_it_also_while_a_row_becomes_one()
+    {
+        Start(
+            model =>
+            {
+                model.Entity<Clip>().HasDiscriminator(clip => clip.Kind).HasValue<Clip>("clip").HasValue<BinnedClip>("binned");
+                model.Entity<Clip>().Property(clip => clip.Kind).Metadata.SetAfterSaveBehavior(PropertySaveBehavior.Save);
+                model.Entity<BinnedClip>().HasOne<Article>().WithMany().HasForeignKey(clip => clip.ArticleId);
+            },
+            behalf => behalf
+                .With<Article>(article => article.Allow((me, a) => a.AuthorId == me.Id))
+                .With<Clip>(clip => clip.Allow(Access.Read | Access.Update, (me, c) => true))
+                .With<IBinned>(binned =>
+                {
+                    binned.PartOf<Article>();
+                    binned.DeletedWhen(b => b.Gone);
+                    binned.RequireOfChange((me, was, now) => now.Gone || !was.Gone);
+                }));
+        Seed(new Article { Id = 1 }, new BinnedClip { Id = 1, ArticleId = 1 }, new Clip { Id = 2 });
+
+        Assert.Equal(Access.Delete, Refused(Member.B, db => db.Set<BinnedClip>().Single().Gone = true).Access);
+        Save(Member.A, db => db.Set<BinnedClip>().Single().Gone = true);
+        Refused(Member.A, db => db.Set<BinnedClip>().Single().Gone = false);
+        Refused(Member.A, db => db.Set<BinnedClip>().Single().Kind = "clip");
+        Save(Member.B, db => db.Set<Clip>().Single(clip => clip.Id == 2).Kind = "binned");
+
+        Assert.Equal(2, CountOf<BinnedClip>());
+    }
+
     private void StartBin()
     {
         Start(
@@ -151,6 +182,25 @@ public sealed class SoftDeleteTests : NeedTest
                 }),
             options => options.AddInterceptors(new Flagger()));
         Seed(new Article { Id = 1 });
+    }
+
+    public interface IBinned
+    {
+        bool Gone { get; }
+    }
+
+    public class Clip
+    {
+        public int Id { get; set; }
+
+        public string Kind { get; set; } = null!;
+    }
+
+    public sealed class BinnedClip : Clip, IBinned
+    {
+        public int? ArticleId { get; set; }
+
+        public bool Gone { get; set; }
     }
 
     private sealed class Flagger : SaveChangesInterceptor
