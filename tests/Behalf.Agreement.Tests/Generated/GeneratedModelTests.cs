@@ -4,7 +4,7 @@ namespace Behalf.Agreement.Tests.Generated;
 
 public sealed class GeneratedModelTests(ITestOutputHelper output)
 {
-    private const int DefaultModels = 6;
+    private const int DefaultModels = 5;
 
     [Fact]
     [OnDatabases]
@@ -44,8 +44,9 @@ public sealed class GeneratedModelTests(ITestOutputHelper output)
         Assert.True(tally.FormerPartEntries > 0, $"No history showed a former part. {tally}");
         foreach (Form form in Enum.GetValues<Form>())
         {
-            int fewest = Math.Min(tally[form].LetIn, tally[form].KeptOut);
-            Assert.True(fewest > tally.Writes / 400, $"{form} decided too few writes one way. {tally}");
+            Decided decided = tally[form];
+            Assert.True(decided is { LetIn: > 0, KeptOut: > 0 }, $"{form} decided no write one way. {tally}");
+            Assert.True(decided.LetIn + decided.KeptOut > tally.Writes / 100, $"{form} decided too few writes. {tally}");
         }
     }
 

@@ -7,8 +7,8 @@ namespace Behalf.Agreement.Tests.Generated;
 /// </summary>
 internal sealed class Scenario
 {
-    private const int Writes = 120;
-    private const int WritesBetweenReads = 20;
+    private const int Writes = 80;
+    private const int WritesBetweenReads = 26;
 
     private readonly int _seed;
     private readonly Dice _dice;

@@ -8,7 +8,11 @@ internal sealed class Life
 }
 
 /// <summary>One entry of the history table, with the rows of which its row was a part then, at any depth.</summary>
-internal sealed record Happening(long EntryId, Kind Kind, int RowId, Life Life, RowState[] Wholes);
+internal sealed record Happening(long EntryId, Kind Kind, int RowId, Life Life, RowState[] Wholes)
+{
+    /// <summary>Whether the same save moved a row further up, so that the entry may lie on either side of that move.</summary>
+    public required bool IsAmidMove { get; init; }
+}
 
 /// <summary>Notes, from the rows before and after each write, in whose history each entry belongs.</summary>
 internal sealed class Chronicle(RuleBook book)
@@ -22,7 +26,11 @@ internal sealed class Chronicle(RuleBook book)
         _lives.TryAdd((kind, rowId), new());
         Life life = _lives[(kind, rowId)];
         RowState[] wholes = [.. WholesOf(before.Find(kind, rowId), before), .. WholesOf(after.Find(kind, rowId), after)];
-        Happenings.Add(new(entryId, kind, rowId, life, wholes));
+        bool Moves(RowState whole) =>
+            before.Find(whole.Kind, whole.Id) is { } was && after.Find(whole.Kind, whole.Id) is { } now
+            && before.ParentOf(was)?.Id != after.ParentOf(now)?.Id;
+
+        Happenings.Add(new(entryId, kind, rowId, life, wholes) { IsAmidMove = wholes.Any(Moves) });
         if (endsLife)
         {
             life.Remains = before.Find(kind, rowId);

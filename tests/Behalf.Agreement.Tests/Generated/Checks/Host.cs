@@ -35,6 +35,11 @@ internal sealed class Host : IDisposable
             behalf.GetType().GetMethod(nameof(behalf.AddPolicy))!.MakeGenericMethod(type).Invoke(behalf, null);
         }
 
+        if (plan.Rules.IsStrict)
+        {
+            behalf.Strict();
+        }
+
         _services = services.BuildServiceProvider();
         Name = plan.ForcesLocks ? "the host that always locks" : "the ordinary host";
         Site = new(plan.Mapping, provider, options => options.UseBehalf(_services).AddInterceptors(_queries));
@@ -73,6 +78,24 @@ internal sealed class Host : IDisposable
 
             return outcome;
         });
+    }
+
+    /// <summary>What CanAsync says of a new row, or null if it leaves that to the save.</summary>
+    public async Task<bool?> CanCreateAsync(Caller caller, Step step)
+    {
+        using IDisposable scope = caller.Enter();
+        using GeneratedDb db = Site.Open();
+        var stager = new Stager(db, Site.Serials);
+        stager.Stage(step);
+        db.ChangeTracker.DetectChanges();
+        try
+        {
+            return await db.CanAsync(Access.Create, stager.Rows.Single());
+        }
+        catch (InvalidOperationException undecided) when (undecided.Message.Contains("SaveChanges will judge it"))
+        {
+            return null;
+        }
     }
 
     public void Dispose()

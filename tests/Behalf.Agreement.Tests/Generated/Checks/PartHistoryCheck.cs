@@ -35,7 +35,8 @@ internal sealed class PartHistoryCheck(Host host, RuleBook book, World world, Ca
             var place = new Place(part.Life.Remains ?? world.Find(part.Kind, part.RowId), world);
             bool isShown = shown.Remove(part.EntryId, out HistoryEntry? entry);
             string what = $"In the history of {whole.Kind} {whole.Id}, entry {part.EntryId} of {part.Kind} {part.RowId}";
-            Disagreement.Unless(IsDue(part, place) != !isShown, $"{what} is {(isShown ? "shown" : "missing")}.");
+            bool isOpen = part.IsAmidMove && part.Kind.Parent != whole.Kind;
+            Disagreement.Unless(isOpen || IsDue(part, place) != !isShown, $"{what} is {(isShown ? "shown" : "missing")}.");
             Disagreement.Unless(
                 entry?.Changes.All(change => _rules.AllowsField(Verb.ReadableIf, change.Field, place)) != false,
                 $"{what} shows a hidden field.");
@@ -45,11 +46,15 @@ internal sealed class PartHistoryCheck(Host host, RuleBook book, World world, Ca
             }
         }
 
-        Disagreement.UnlessSame(
-            [],
-            shown.Values.Where(entry => whole.Kind.Children.Any(child => child.Name == entry.RowType)).Select(entry => entry.Id),
-            $"Entries that do not belong in the history of {whole.Kind} {whole.Id}");
+        IEnumerable<Happening> surplus = host.History.Chronicle.Happenings
+            .Where(other => shown.ContainsKey(other.EntryId) && CanBeTraced(other, other.Kind, whole.Kind));
+        Disagreement.UnlessSame([], surplus, $"Entries that do not belong in the history of {whole.Kind} {whole.Id}");
     }
+
+    /// <summary>Only its own history tells where a row on the way was at the time.</summary>
+    private bool CanBeTraced(Happening part, Kind from, Kind whole) => from.Parent is not { } middle
+        || middle == whole
+        || (!part.IsAmidMove && book.KeepsHistory(middle.Type) && CanBeTraced(part, middle, whole));
 
     /// <summary>Null where the manual leaves it open.</summary>
     private bool? IsDue(Happening part, Place place)

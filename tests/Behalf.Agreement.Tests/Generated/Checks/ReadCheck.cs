@@ -100,7 +100,7 @@ internal sealed class ReadCheck(Host host, RuleBook book, World world, Caller ca
 
     private void CompareFieldGrant(Row row, Place place)
     {
-        bool expected = _rules.AllowsUpdateOf(["Hits"], row.GetType(), (rule, part) => _rules.Holds(rule, place, part));
+        bool expected = _rules.AllowsUpdateOf(["Hits"], place);
         try
         {
             Disagreement.Unless(

@@ -34,6 +34,7 @@ internal sealed class Site : IDisposable
         if (_mapping.NotesHaveView)
         {
             string view = Sql($"""CREATE VIEW "NoteView" AS SELECT * FROM "Note" WHERE "Size" <> {Mapping.FilteredSize}""");
+            using IDisposable system = Caller.System.Enter();
             db.Database.ExecuteSqlRaw(view);
         }
     }

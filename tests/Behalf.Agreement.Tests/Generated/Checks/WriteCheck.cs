@@ -48,6 +48,13 @@ internal sealed class WriteCheck(RuleBook book, Reference reference, Host ordina
             write = write with { Options = SaveOptions.Default };
         }
 
+        if (isChecked && expected is Expectation.Lands or Expectation.Refused
+            && write.Steps is [{ Act: Act.Create } only] && before.Find(only.Kind, only.Id) is null)
+        {
+            bool? foreseen = await ordinary.CanCreateAsync(write.Caller, only);
+            Disagreement.Unless(foreseen != (expected == Expectation.Refused), $"Expected: {expected}\nCanAsync says {foreseen}.");
+        }
+
         Outcome first = await ordinary.MakeAsync(write);
         Outcome second = await locking.MakeAsync(write);
         tally.Count(expected);

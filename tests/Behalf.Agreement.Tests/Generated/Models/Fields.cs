@@ -91,7 +91,7 @@ internal static class Fields
         _ => Convert.ToString(value, CultureInfo.InvariantCulture),
     };
 
-    public static bool Same(object? one, object? other) => Text(one) == Text(other);
+    public static bool Same(object? one, object? other) => Equals(one, other) || Text(one) == Text(other);
 
     public static string Describe(IEnumerable<KeyValuePair<string, object?>> values) =>
         string.Join(

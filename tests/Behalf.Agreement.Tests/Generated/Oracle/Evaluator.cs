@@ -53,14 +53,12 @@ internal sealed class Evaluator(RuleBook book, Asker who, bool wary = false)
         return Allows(Access.Update, type, holds, AreGranted);
     }
 
+    public bool AllowsUpdateOf(string[] changed, Place place, Form form = Form.FieldGrant) =>
+        AllowsUpdateOf(changed, place.Row!.Type, (rule, access) => Holds(rule, place, access), form);
+
     public bool AllowsChange(Place was, Place now) => who.Caller.IsSystem
         || book.RulesOf(was.Row!.Type, Verb.RequireOfChange)
             .All(rule => who.Outcome(Form.ChangeRule, Holds(rule, now with { Was = was }, Access.Update)));
-
-    /// <summary>Whether ExecuteUpdate reaches a row, given that no rule reads the new value of the field.</summary>
-    public bool AllowsSetting(string field, Place row) =>
-        AllowsUpdateOf([field], row.Row!.Type, (rule, part) => Holds(rule, row, part), Form.BulkFieldGrant)
-        && AllowsChange(row, row);
 
     public bool AllowsField(Verb verb, string field, Place place) => who.Caller.IsSystem
         || book.RulesOf(place.Row!.Type, verb).Where(rule => rule.Covers(field)).All(rule => Holds(rule, place, Access.Update));

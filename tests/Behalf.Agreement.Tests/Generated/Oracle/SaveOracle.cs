@@ -23,12 +23,17 @@ internal sealed class SaveOracle(RuleBook book, Write write, World before, World
         .Select(step => Stored(step).Row!);
 
     /// <summary>The rows that a bulk call writes. It passes over those that do not allow it.</summary>
-    public static RowState[] Reach(BulkWrite bulk, World world, Evaluator rules) =>
-    [
-        .. world.Of(bulk.Kind).Where(row => Equals(row["Size"], bulk.Size) && (bulk.Call == BulkCall.ExecuteUpdate
-            ? rules.AllowsSetting(bulk.Field, new(row, world))
-            : rules.Allows(bulk.Deletes ? Access.Delete : Access.Update, row, world))),
-    ];
+    public static RowState[] Reach(BulkWrite bulk, World world, Evaluator rules)
+    {
+        bool Reaches(Place row) => bulk.Call switch
+        {
+            BulkCall.ExecuteUpdate => rules.AllowsUpdateOf([bulk.Field], row, Form.BulkFieldGrant) && rules.AllowsChange(row, row),
+            BulkCall.UpdateEach => rules.AllowsUpdateOf(Equals(row.Row![bulk.Field], bulk.Value) ? [] : [bulk.Field], row),
+            _ => rules.Allows(Access.Delete, row),
+        };
+
+        return [.. world.Of(bulk.Kind).Where(row => Equals(row["Size"], bulk.Size) && Reaches(new(row, world)))];
+    }
 
     public Expectation Judge()
     {

@@ -21,9 +21,6 @@ internal sealed class UpdateOracle(RuleBook book, Evaluator rules, Place stored,
     /// <param name="goesWithParent">Whether the same save soft-deletes a parent whose deletion would cascade to it.</param>
     public bool Allows(Func<bool> goesWithParent)
     {
-        bool IsWritable(string field) =>
-            rules.AllowsField(Verb.WritableIf, field, stored) && rules.AllowsField(Verb.WritableIf, field, updated);
-
         if (IsSoftDelete && !rules.Allows(Access.Delete, stored) && !goesWithParent())
         {
             return false;
@@ -34,8 +31,12 @@ internal sealed class UpdateOracle(RuleBook book, Evaluator rules, Place stored,
             && (!_changed.Intersect(ForeignKey).Any() || rules.MayNameParent(updated));
     }
 
+    private bool IsWritable(string field) => rules.Who.Caller.IsSystem
+        || book.RulesOf(Type, Verb.WritableIf).Where(rule => rule.Covers(field)).All(rule =>
+            rules.Holds(rule, stored, Access.Update) && (rule.BeforeChange || rules.Holds(rule, updated, Access.Update)));
+
     private bool AllowsOthers() =>
-        rules.AllowsUpdateOf(Others, Type, (rule, access) => rules.Holds(rule, stored, access))
+        rules.AllowsUpdateOf(Others, stored)
         && rules.AllowsUpdateOf(Others, Type, HoldsAfterwards)
         && rules.AllowsChange(stored, updated);
 

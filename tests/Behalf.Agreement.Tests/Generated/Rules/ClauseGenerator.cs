@@ -17,8 +17,13 @@ internal enum Sees
 /// <param name="reach">How many relations a clause may go through.</param>
 internal sealed class ClauseGenerator(Dice dice, Mapping mapping, Features features, int reach)
 {
-    public Clause Roll(Type type, Sees sees = Sees.Actor) =>
-        Combine(() => features.Roll(20, Form.Table, Form.TableAsStored) ? OfTable(reach, sees) : Simple(type, reach, sees));
+    public Clause Roll(Type type, Sees sees = Sees.Actor)
+    {
+        bool mayReadTable = reach > 0 || features.Has(Form.Table, Form.TableAsStored);
+        return Combine(() => mayReadTable && features.Roll(15, Form.Table, Form.TableAsStored)
+            ? OfTable(reach, sees)
+            : Simple(type, reach, sees));
+    }
 
     public Clause OfColumns() => Featured(Sees.Actor) ?? Atoms.OfColumns(dice);
 

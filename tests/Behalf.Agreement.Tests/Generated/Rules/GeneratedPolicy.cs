@@ -18,7 +18,7 @@ internal sealed class GeneratedPolicy<TRow> : Policy<Member, TRow>
     {
         _mapping = host.Mapping;
         PolicyPlan plan = host.Rules.Policies.Single(policy => policy.Type == typeof(TRow));
-        plan.Rules.ForEach(Declare);
+        plan.Rules.FindAll(rule => !rule.IsImplied).ForEach(Declare);
         if (host.ForcesLocks)
         {
             Require((me, row) => DbFunctionsExtensions.Like(null!, "anything", "%"));

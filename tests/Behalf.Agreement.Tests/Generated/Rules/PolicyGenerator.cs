@@ -15,6 +15,8 @@ internal sealed class PolicyGenerator(Dice dice, Mapping mapping, Features featu
     // Rules that stay on their row are what lets a save take the short route, so some scenarios have no others.
     private readonly bool _usesRelations = dice.Chance(60);
 
+    private readonly bool _isStrict = dice.Chance(30);
+
     public RuleBook Roll()
     {
         List<PolicyPlan> policies = [.. Kind.All.Where(kind => _protectsOrgs || kind != Kind.Org).Select(PolicyOf)];
@@ -32,8 +34,16 @@ internal sealed class PolicyGenerator(Dice dice, Mapping mapping, Features featu
             policies.Add(new(type, rules, Stamps: false, dice.Chance(_historyChance)));
         }
 
-        return new(policies);
+        return new(policies) { IsStrict = _isStrict };
     }
+
+    /// <summary>A field that the actor cannot read is not changed by them, unless a WritableIf is on it.</summary>
+    private static RulePlan[] ImpliedByStrict(List<RulePlan> rules) =>
+    [
+        .. from readable in rules
+           where readable.Verb == Verb.ReadableIf && !rules.Any(rule => rule.Verb == Verb.WritableIf && rule.Field == readable.Field)
+           select readable with { Verb = Verb.WritableIf, BeforeChange = true, IsImplied = true },
+    ];
 
     private ClauseGenerator Clauses() =>
         new(dice, mapping, features, reach: _usesRelations ? dice.Pick(0, 1, 2, 2, 3) : 0);
@@ -58,6 +68,7 @@ internal sealed class PolicyGenerator(Dice dice, Mapping mapping, Features featu
             dice.Some(0, 2, () => new RulePlan(Verb.WritableIf, clauses.Roll(type)) { Field = WritableField(kind) }));
         rules.AddRange(
             dice.Some(0, 1, () => new RulePlan(Verb.ReadableIf, clauses.OfColumns()) { Field = dice.Pick("Rank", "Title") }));
+        rules.AddRange(_isStrict ? ImpliedByStrict(rules) : []);
         rules.AddRange(OfUpdates(type, clauses));
         if (hasProtectedParent && features.Roll(70, Form.HiddenRow))
         {
@@ -86,13 +97,13 @@ internal sealed class PolicyGenerator(Dice dice, Mapping mapping, Features featu
     private RulePlan? Follow(Kind kind)
     {
         bool isFeatured = features.Has(Form.PartOf, Form.FollowByType, Form.FollowForSome);
-        if (!dice.Chance(isFeatured ? 65 : 20))
+        if (!(isFeatured ? dice.Chance(65) : _usesRelations && dice.Chance(30)))
         {
             return null;
         }
 
         bool byType = !mapping.HasNavigationUp(kind) || features.Roll(70, Form.FollowByType);
-        if (features.Roll(85, Form.PartOf))
+        if (features.Roll(features.Has(Form.FollowForSome) ? 50 : 85, Form.PartOf))
         {
             return new(Verb.PartOf, Clause.Always) { Accesses = Everything, ByType = byType };
         }

@@ -26,6 +26,9 @@ internal sealed record RulePlan(Verb Verb, Clause Clause)
 
     public bool BeforeChange { get; init; }
 
+    /// <summary>Whether it only spells out what Strict() means, and so is not declared.</summary>
+    public bool IsImplied { get; init; }
+
     /// <summary>Whether it names the parent by its type, and not by a navigation.</summary>
     public bool ByType { get; init; }
 
@@ -76,6 +79,8 @@ internal sealed class RuleBook(List<PolicyPlan> policies)
         .SelectMany(policy => policy.Rules, (policy, rule) => (Rule: (object)rule, Text: TextOf(rule, policy.Type)))
         .ToDictionary(test => test.Rule, test => test.Text, ReferenceEqualityComparer.Instance);
 
+    public required bool IsStrict { get; init; }
+
     public IReadOnlyList<PolicyPlan> Policies => policies;
 
     /// <summary>The type's own policy and that of its base type.</summary>
@@ -102,7 +107,7 @@ internal sealed class RuleBook(List<PolicyPlan> policies)
     public bool Mentions(RulePlan rule, params IEnumerable<string> words) =>
         words.Any(word => _tests[rule].Contains(word, StringComparison.Ordinal));
 
-    public override string ToString() => string.Join('\n', policies);
+    public override string ToString() => $"Strict {IsStrict}\n{string.Join('\n', policies)}";
 
     private static string TextOf(RulePlan rule, Type type) => $"{rule.Field} {rule.Clause.On(type).Body}";
 }
