@@ -30,11 +30,14 @@ internal sealed class PartlyUpdatableRows(DbCall call)
         where TRow : class
     {
         bool mayBePartial = Current.State != ActorState.System && Rules.Types.Any(HasFieldGrants);
-        (object Row, string?[] Members)[] before = mayBePartial ? [.. rows.Select(row => ((object)row, MembersOf(row)))] : [];
+        (object Row, string?[] Members)[] before = mayBePartial
+            ? [.. rows.Select(row => ((object)row, MembersOf(row)))]
+            : [];
         rows.ForEach(change);
 
         // Only plain columns can be put back. The save judges, and so refuses, any other change.
-        IEnumerable<object> plain = before.Where(was => was.Members.SequenceEqual(MembersOf(was.Row))).Select(was => was.Row);
+        IEnumerable<object> plain =
+            before.Where(was => was.Members.SequenceEqual(MembersOf(was.Row))).Select(was => was.Row);
         return rows.Count - await TakeBackUngrantedAsync(plain).ConfigureAwait(false);
     }
 

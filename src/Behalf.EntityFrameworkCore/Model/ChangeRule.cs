@@ -56,7 +56,8 @@ internal sealed class ChangeRule
     /// <summary>Drops what a test that is settled makes needless, since that might not become SQL.</summary>
     private static Expression Folded(Expression node) => node switch
     {
-        BinaryExpression { NodeType: ExpressionType.OrElse, Left: ConstantExpression { Value: true } } => Constant(true),
+        BinaryExpression { NodeType: ExpressionType.OrElse, Left: ConstantExpression { Value: true } } =>
+            Constant(true),
         BinaryExpression { NodeType: ExpressionType.AndAlso, Left: ConstantExpression { Value: false } } =>
             Constant(false),
         _ => node,
@@ -88,7 +89,9 @@ internal sealed class ChangeRule
         }
 
         Expression member = (pair.Left.IsNullConstant() ? pair.Right : pair.Left).WithoutCasts();
-        return ReadAt(member) is { } read && !member.Type.IsCollection() && _type.HoldsValuesAt(read.Path) ? read : null;
+        return ReadAt(member) is { } read && !member.Type.IsCollection() && _type.HoldsValuesAt(read.Path)
+            ? read
+            : null;
     }
 
     /// <summary>How to work out a node from the two rows, or null if it is not one of their values.</summary>
@@ -131,7 +134,8 @@ internal sealed class ChangeRule
     private bool IsThere(string member, IRowState row) => _type.FindColumn(member) is not null
         ? ValueIn(row, member) is not null
         : _type.Columns.Any(column => FieldPath.Contains(member, column.Path))
-            || _type.Embedded.Any(field => FieldPath.Contains(member, field.Path) && TextIn(row, field.Path) is not null);
+            || _type.Embedded.Any(field =>
+                FieldPath.Contains(member, field.Path) && TextIn(row, field.Path) is not null);
 
     private bool AreSame(string member, IRowState was, IRowState now) =>
         _type.Columns.Where(column => FieldPath.Contains(member, column.Path))

@@ -76,7 +76,9 @@ internal sealed class ProtectedType
         .. Entity.GetSkipNavigations().Select(link => link.Name),
     ];
 
-    /// <summary>The rule with this ordinal. The one-row forms of the RequireOfChange rules come after the others.</summary>
+    /// <summary>
+    /// The rule with this ordinal. The one-row forms of the RequireOfChange rules come after the others.
+    /// </summary>
     public MappedRule RuleAt(int ordinal) =>
         ordinal < Rules.Count ? Rules[ordinal] : ChangeRules[ordinal - Rules.Count].WhereUnchanged;
 

@@ -30,7 +30,9 @@ internal static class TranslationCheck
         return [.. doubtful.Where(rule => !Translates(rule, trial)).Select(Problem).Distinct()];
     }
 
-    /// <summary>A RequireOfChange may be any C#. One that cannot become SQL only keeps actors from bulk updates.</summary>
+    /// <summary>
+    /// A RequireOfChange may be any C#. One that cannot become SQL only keeps actors from bulk updates.
+    /// </summary>
     private static void TryForBulkUpdates(ChangeRule rule, ModelRules bound, DbContext trial)
     {
         MappedRule onOneRow = rule.WhereUnchanged;

@@ -74,7 +74,8 @@ internal static class Cascades
         var roots = new Queue<IEntityType>(emptied);
         while (roots.TryDequeue(out IEntityType? root))
         {
-            foreach (IForeignKey key in root.GetDerivedTypesInclusive().SelectMany(of => of.GetReferencingForeignKeys()))
+            foreach (IForeignKey key in root.GetDerivedTypesInclusive()
+                .SelectMany(of => of.GetReferencingForeignKeys()))
             {
                 bool deletes = SaveDuties.DeletesDependents(key);
                 if (deletes || key.DeleteBehavior == DeleteBehavior.SetNull)

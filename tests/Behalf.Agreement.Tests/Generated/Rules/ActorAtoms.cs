@@ -39,6 +39,8 @@ internal static class ActorAtoms
         OfActor<Row>((me, r) => r.Title == me.Key.Impersonator, (me, r) => r.TextIs("Title", me.Impersonator)),
     ];
 
+#pragma warning disable CA1310 // A rule compares as the database does, and has no overload for that.
+
     /// <summary>No row's value equals a null in an item, as it equals no null member of the actor.</summary>
     public static readonly Clause[] OfList =
     [
@@ -66,4 +68,6 @@ internal static class ActorAtoms
             (me, r) => me.Permits.All(p => p.Sizes.Contains(r.Size) || p.Rank == r.Rank),
             (me, r) => me.Permits.All(p => p.Sizes.Any(size => size == r.Size) || (p.Rank is not null && p.Rank == r.Rank))),
     ];
+
+#pragma warning restore CA1310
 }
