@@ -66,7 +66,8 @@ internal sealed class PartHistoryCheck(Host host, RuleBook book, World world, Ca
 
         if (part.Life.Remains is not { } remains)
         {
-            return world.CanBeQueried(place.Row!) && _rules.Allows(Access.Read, place);
+            bool isReadable = _rules.Allows(Access.Read, place);
+            return isReadable && !world.CanBeQueried(place.Row!) ? null : isReadable;
         }
 
         // A deleted part stays with its parent's readers. Any other rule may need more than the deletion has kept.

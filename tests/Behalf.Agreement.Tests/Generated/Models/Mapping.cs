@@ -103,7 +103,7 @@ internal sealed record Mapping
             OnDelete = dice.Pick(DeleteBehavior.Cascade, DeleteBehavior.SetNull),
             WithoutNavigation = features.Roll(70, Form.FollowByType, Form.PartOf) ? dice.Pick(Kind.All[1..]) : null,
         };
-        return mapping.WithinEfCoreLimits();
+        return (features.IsPlain ? mapping.InPlainTables() : mapping).WithinEfCoreLimits();
     }
 
     public bool HasNavigationUp(Kind kind) => kind.Parent is not null && kind != WithoutNavigation;
@@ -132,6 +132,16 @@ internal sealed record Mapping
         KeyType.Time => [new DateTime(2026, 1, 1, 0, 0, 0, DateTimeKind.Utc).AddSeconds(id).AddTicks(1234561)],
         KeyType.Bytes => [BitConverter.GetBytes(id)],
         _ => [id],
+    };
+
+    private Mapping InPlainTables() => this with
+    {
+        Inheritance = DocsSpanTables ? Inheritance.Tph : Inheritance,
+        Address = Address == Embedding.None ? Embedding.None : Embedding.Complex,
+        Lines = Embedding.None,
+        ReviewSharesTable = false,
+        ProjectIsSplit = false,
+        NotesHaveView = false,
     };
 
     /// <summary>

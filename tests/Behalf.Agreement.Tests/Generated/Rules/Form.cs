@@ -29,7 +29,12 @@ internal sealed class Features(Dice dice, int seed)
 {
     private const int Hands = 3;
 
-    public Form[] All { get; } = Deal(seed);
+    private static readonly Form[] OfOwnRow = [Form.Pass, Form.PassValue, Form.FieldGrant, Form.ChangeRule, Form.List];
+
+    /// <summary>Whether mapping and rules keep to what lets a save take the short route, as every fifth seed's do.</summary>
+    public bool IsPlain => seed % 5 == 0;
+
+    public Form[] All => field ??= IsPlain ? OfOwnRow : Deal(seed);
 
     public bool Has(params Form[] forms) => All.Intersect(forms).Any();
 

@@ -13,7 +13,7 @@ internal sealed class PolicyGenerator(Dice dice, Mapping mapping, Features featu
     private readonly bool _protectsOrgs = dice.Chance(85);
 
     // Rules that stay on their row are what lets a save take the short route, so some scenarios have no others.
-    private readonly bool _usesRelations = dice.Chance(60);
+    private readonly bool _usesRelations = dice.Chance(60) && !features.IsPlain;
 
     private readonly bool _isStrict = dice.Chance(30);
 
