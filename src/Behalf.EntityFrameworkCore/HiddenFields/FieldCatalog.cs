@@ -63,6 +63,14 @@ internal sealed class FieldCatalog
         return subtypes.Select(subtype => subtype.FindMember(name)).OfType<IPropertyBase>().Distinct();
     }
 
+    public static IEnumerable<string> MemberNamesOf(ITypeBase type) =>
+        ((type as IEntityType)?.GetDerivedTypes() ?? []).Prepend(type)
+            .SelectMany(each => each.GetMembers(), (_, member) => member.Name)
+            .Distinct();
+
+    public static bool IsInnerJoin(INavigationBase relation) =>
+        relation is INavigation { IsOnDependent: true, ForeignKey.IsRequired: true };
+
     public static IEnumerable<(string? Schema, string Table, string Column)> ColumnsOf(IProperty property) =>
         property.GetTableColumnMappings().Concat<IColumnMappingBase>(property.GetViewColumnMappings())
             .Select(mapping => (mapping.Column.Table.Schema, mapping.Column.Table.Name, mapping.Column.Name));
@@ -81,7 +89,10 @@ internal sealed class FieldCatalog
 
     public GuardedField? Find(IPropertyBase member) => Find(RootOf(member.DeclaringType), PathOf(member));
 
-    /// <summary>The member itself, and each field that another property keeps in the same column.</summary>
+    /// <summary>
+    /// The member itself, each field that another property keeps in the same column, and the navigation that a shadow
+    /// key stores.
+    /// </summary>
     public IEnumerable<GuardedField> RevealedBy(IEntityType entity, IPropertyBase member)
     {
         IEnumerable<IProperty> sharers = member is IProperty property
@@ -92,6 +103,7 @@ internal sealed class FieldCatalog
                 ? Find(entity, PathOf(other))
                 : Find(other))
             .Prepend(Find(entity, PathOf(member)))
+            .Concat(NavigationsStoredIn(member).Select(navigation => Find(entity, PathOf(navigation))))
             .OfType<GuardedField>();
     }
 
@@ -114,17 +126,33 @@ internal sealed class FieldCatalog
         bool restsOnEveryColumn = isOptional
             && !type.IsMappedToJson()
             && (type is not IEntityType owned || owned.RowSharingKeys().Any())
-            && type.GetProperties().All(property => property.IsNullable || property.IsPrimaryKey());
+            && HasNoRequiredValue(type);
         IEnumerable<GuardedField?> parts = restsOnEveryColumn ? Inside(entity, type) : [];
         return parts.Prepend(Find(entity, PrefixOf(type))).OfType<GuardedField>();
     }
 
+    /// <summary>The same for an entity that is an optional part of another's row.</summary>
+    public IEnumerable<GuardedField> ExistenceOf(IEntityType entity) =>
+        HasNoRequiredValue(entity) && entity.RowSharingKeys().Any(key => !key.IsRequiredDependent)
+            ? Inside(entity, entity)
+            : [];
+
     /// <summary>Whether EF Core joins this parent in a way that drops a row whose parent is out of sight.</summary>
     public bool MayDropRows(INavigationBase relation) =>
-        relation is INavigation { IsOnDependent: true, ForeignKey.IsRequired: true, TargetEntityType: var parent }
+        IsInnerJoin(relation)
+        && relation.TargetEntityType is var parent
         && (_rules.Guards(parent)
             || parent.IsQueriedElsewhere()
             || parent.GetRootType().GetDeclaredQueryFilters().Count > 0);
+
+    private static bool HasNoRequiredValue(ITypeBase type) =>
+        type.GetProperties().All(property => property.IsNullable || property.IsPrimaryKey());
+
+    /// <summary>Where the class has no property for a foreign key, the navigation is the field.</summary>
+    private static IEnumerable<INavigation> NavigationsStoredIn(IPropertyBase member) =>
+        member is IProperty property && property.IsShadowProperty() && !property.IsPrimaryKey()
+            ? property.GetContainingForeignKeys().Select(key => key.DependentToPrincipal).OfType<INavigation>()
+            : [];
 
     private static IEnumerable<ITypeBase> WithComplexTypes(ITypeBase type) =>
         type.GetDeclaredComplexProperties().SelectMany(member => WithComplexTypes(member.ComplexType)).Prepend(type);

@@ -34,6 +34,9 @@ internal sealed class FieldRead(GuardedField field, Expression site, Expression?
 
     public Treatment Treatment { get; private set; }
 
+    /// <summary>Whether the query also looks at the rest of the value, which a mask would blank as well.</summary>
+    public bool IsLookedInto { get; set; }
+
     /// <summary>A treatment only ever gets stricter.</summary>
     public void Needs(Treatment treatment) => Treatment = treatment > Treatment ? treatment : Treatment;
 }

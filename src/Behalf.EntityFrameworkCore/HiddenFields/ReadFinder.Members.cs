@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Linq.Expressions;
 using Behalf.EntityFrameworkCore.Model;
 using Microsoft.EntityFrameworkCore.Metadata;
@@ -66,9 +67,12 @@ internal sealed partial class ReadFinder
         {
             HandOver(shape);
         }
-        else if (shape is Shape.Carrier carrier)
+        else
         {
-            TryMove([.. carrier.Reads, .. carrier.Parts], cast.Operand, cast);
+            foreach (Shape.Carrier carrier in OptionsOf(shape).OfType<Shape.Carrier>())
+            {
+                TryMove([.. carrier.Reads, .. carrier.Parts], cast.Operand, cast);
+            }
         }
 
         return shape;
@@ -91,6 +95,23 @@ internal sealed partial class ReadFinder
         return MemberOf(shape, owner, name, node);
     }
 
+    /// <summary>A name that the query works out, as in a <c>let</c>, may be that of any member.</summary>
+    private Shape UseAnyMember(Expression owner, Expression name, Expression node)
+    {
+        Use(ShapeOf(name));
+        Shape shape = Resolve(ShapeOf(owner), owner.Type);
+        HandOver(shape);
+        foreach (Shape.Row row in AllIn(shape).OfType<Shape.Row>())
+        {
+            foreach (string member in FieldCatalog.MemberNamesOf(row.Type))
+            {
+                Use(MemberOf(row, owner, member, node));
+            }
+        }
+
+        return Shape.Plain;
+    }
+
     private Shape MemberOf(Shape shape, Expression owner, string name, Expression node)
     {
         switch (shape)
@@ -100,6 +121,7 @@ internal sealed partial class ReadFinder
             case Shape.Either either:
                 return Shape.OneOf(either.Options.Select(option => MemberOf(option, owner, name, node)));
             case Shape.Carrier { Value: Shape.Row row } via when TryMove(via.Reads, owner, node):
+                LookInto(via);
                 return Carry(MemberOf(row, owner, name, node), via.Reads);
             case Shape.Carrier:
                 return MemberOf(Open(shape), owner, name, node);
@@ -126,6 +148,13 @@ internal sealed partial class ReadFinder
         {
             return Shape.OneOf(members.Select(member => member switch
             {
+                IProperty key when row.IsEmbedded && key.IsPrimaryKey() => Carry(
+                    Shape.Plain,
+                    Note(
+                        row,
+                        [.. _catalog.RevealedBy(row.Entity, key), .. _catalog.PresenceOf(row.Entity, row.Type)],
+                        node,
+                        entity)),
                 IProperty => Carry(Shape.Plain, Note(row, _catalog.RevealedBy(row.Entity, member), node, entity)),
                 INavigationBase relation when !MappedPath.IsOwned(relation) => Related(row, relation, node, entity),
                 INavigation or IComplexProperty => Embedded(row, member, node, entity),
@@ -171,23 +200,27 @@ internal sealed partial class ReadFinder
             .Select(field => Refused(field, node)));
 
         GuardedField[] keys = [.. near.SelectMany(part => _catalog.RevealedBy(row.Entity, part))];
+        ImmutableArray<GuardedField> joinedBy = FieldCatalog.IsInnerJoin(relation)
+            ? [.. row.JoinedBy, .. keys.Where(field => !IsProven(row, field, byFilter: true))]
+            : [];
         if (_catalog.MayDropRows(relation))
         {
-            _reads.AddRange(
-                keys.Where(field => !IsProven(row, field, byFilter: true)).Select(field => Refused(field, node)));
+            _reads.AddRange(joinedBy.Select(field => Refused(field, node)));
         }
 
         var other = new Shape.Row(relation.TargetEntityType)
         {
             MayRepeatKey = relation.TargetEntityType.IsQueriedElsewhere(),
         };
-        Refuse(other, other.IsEmbedded ? _catalog.Inside(other.Entity, other.Type) : []);
+        Refuse(
+            other, other.IsEmbedded ? _catalog.Inside(other.Entity, other.Type) : _catalog.ExistenceOf(other.Entity));
         string path = FieldCatalog.PathOf(relation);
         Shape target = relation.IsCollection
             ? new Shape.Sequence(other)
             : other with
             {
                 BlurredBy = row.BlurredBy,
+                JoinedBy = joinedBy,
                 Proofs = [.. row.Proofs.Select(proof => proof.After(path)).OfType<Proof>()],
             };
         return Carry(target, Note(row, keys.Concat(_catalog.RevealedBy(row.Entity, relation)), node, entity));
@@ -249,17 +282,9 @@ internal sealed partial class ReadFinder
 
     private Shape TestForNull(Shape shape)
     {
-        Shape opened = Open(shape);
-        foreach (Shape option in (opened as Shape.Either)?.Options ?? [opened])
+        foreach (Shape.Row row in OptionsOf(Open(shape)).OfType<Shape.Row>().Where(row => row.IsEmbedded))
         {
-            if (option is Shape.Row { IsEmbedded: true } row)
-            {
-                Refuse(row, _catalog.PresenceOf(row.Entity, row.Type));
-            }
-            else if (option is Shape.Either)
-            {
-                TestForNull(option);
-            }
+            Refuse(row, _catalog.PresenceOf(row.Entity, row.Type));
         }
 
         return Shape.Plain;
@@ -280,6 +305,7 @@ internal sealed partial class ReadFinder
 
         if (carrier.Value is Shape.Row { IsEmbedded: true } row)
         {
+            LookInto(carrier);
             Expression? entity = EntityAt(Paths.WithoutPlainCasts(tested), row);
             FieldRead[] own = Note(row, _catalog.PresenceOf(row.Entity, row.Type), tested, entity);
             return Array.TrueForAll(own, IsAskable) ? [.. carrier.Reads, .. own] : null;
@@ -293,7 +319,8 @@ internal sealed partial class ReadFinder
     }
 
     /// <summary>A value whose origin is lost is taken for any row that its type allows.</summary>
-    private Shape Resolve(Shape shape, Type type) => shape == Shape.Plain ? Shape.OneOf(RowsOfType(type)) : shape;
+    private Shape Resolve(Shape shape, Type type) =>
+        Shape.OneOf(OptionsOf(shape).Select(option => option == Shape.Plain ? Shape.OneOf(RowsOfType(type)) : option));
 
     private IEnumerable<Shape.Row> RowsOfType(Type type) => _catalog.TypesOf(type)
         .Select(mapped => (mapped as IEntityType)?.GetRootType() ?? mapped)

@@ -61,6 +61,16 @@ internal sealed partial class ReadFinder
             return ShapeOfOperator(call) ?? UseChildren(call);
         }
 
+        if (call.Method.DeclaringType == typeof(EF) && call.Method.Name == nameof(EF.Property))
+        {
+            return UseAnyMember(Paths.WithoutPlainCasts(call.Arguments[0]), call.Arguments[1], call);
+        }
+
+        if (call is { Object: { } owner, Arguments: [var name] } && _catalog.Model.IsIndexerMethod(call.Method))
+        {
+            return UseAnyMember(Paths.WithoutPlainCasts(owner), name, call);
+        }
+
         if (call is { Method.Name: nameof(GetType), Object: { } value })
         {
             return TestType(Resolve(Open(ShapeOf(value)), value.Type));
@@ -103,15 +113,23 @@ internal sealed partial class ReadFinder
                 return Use(Apply(lambda, ItemOf(source)));
             case "Select" when lambda is not null:
                 return new Shape.Sequence(Apply(lambda, ItemOf(source)));
-            case "AsQueryable" or "AsEnumerable" or "ToList" or "ToArray" or "ToHashSet" or "Reverse" or "Skip"
+            case "AsQueryable" or "AsEnumerable" or "ToList" or "ToArray" or "Reverse" or "Skip"
                 or "Take" or "DefaultIfEmpty" or "AsTracking" or "AsNoTracking" or "AsNoTrackingWithIdentityResolution"
                 or "IgnoreQueryFilters" or "IgnoreAutoIncludes" or "TagWith" or "TagWithCallSite" or "AsSplitQuery"
                 or "AsSingleQuery":
                 return new Shape.Sequence(Kept(call));
+            case "ToHashSet":
+                // It may be returned, but which items it has merged must not be asked.
+                Shape member = Kept(call);
+                return Carry(new Shape.Sequence(member), [.. ReadsIn(member)]);
             case "Cast" or "OfType":
                 return new Shape.Sequence(OfOtherType(call));
             case "Concat":
-                return new Shape.Sequence(Shape.OneOf(call.Arguments.Select(ItemOf)));
+                // Only a single value is masked in SQL, and EF Core cannot join up what is finished in memory.
+                var joined = Shape.OneOf(call.Arguments.Select(ItemOf));
+                AllIn(joined).OfType<Shape.Carrier>().Where(each => each.Value != Shape.Plain).ToList()
+                    .ForEach(HandOver);
+                return new Shape.Sequence(joined);
             case "Distinct" or "Union" or "Intersect" or "Except" when call.Arguments.All(IsSequence):
                 var items = Shape.OneOf(call.Arguments.Select(ItemOf));
                 Use(items);
@@ -123,7 +141,7 @@ internal sealed partial class ReadFinder
             case "Include" or "ThenInclude":
                 return new Shape.Sequence(Including(call));
             case "ExecuteDelete":
-                ItemOf(source);
+                HandOver(ItemOf(source));
                 return Shape.Plain;
             case "ExecuteUpdate" when call.Arguments is [_, NewArrayExpression setters]:
                 return Setting(ItemOf(source), setters);
@@ -180,7 +198,9 @@ internal sealed partial class ReadFinder
     private Shape OfOtherType(MethodCallExpression call)
     {
         Type type = call.Method.GetGenericArguments()[0];
-        Type from = call.Arguments[0].Type.GenericTypeArguments.LastOrDefault() ?? typeof(object);
+        Type from = call.Arguments[0].Type.GetInterfaces().Append(call.Arguments[0].Type)
+            .FirstOrDefault(each => each.IsGenericType && each.GetGenericTypeDefinition() == typeof(IEnumerable<>))
+            ?.GenericTypeArguments[0] ?? typeof(object);
         Shape item = ItemOf(call.Arguments[0]);
         if (from.IsAssignableTo(type))
         {
@@ -245,6 +265,7 @@ internal sealed partial class ReadFinder
     /// <summary>A setter names its target, and reads only for its value.</summary>
     private Shape Setting(Shape item, NewArrayExpression setters)
     {
+        HandOver(item);
         foreach (Expression setter in setters.Expressions)
         {
             bool isKnown = setter is NewExpression { Arguments: [LambdaExpression, _] };

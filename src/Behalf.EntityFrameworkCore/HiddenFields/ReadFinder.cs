@@ -30,10 +30,9 @@ internal sealed partial class ReadFinder
     {
         _catalog = catalog;
         Return(ShapeOf(query));
-        foreach (FieldRead read in _reads.Where(read => read.Treatment == Treatment.Mask && !HoldsNull(read.Site.Type)))
-        {
-            read.Needs(Treatment.Refuse);
-        }
+        Raise(
+            _reads.Where(read => read.Treatment == Treatment.Mask && (read.IsLookedInto || !HoldsNull(read.Site.Type))),
+            Treatment.Refuse);
     }
 
     public IEnumerable<FieldRead> Reads => _reads.Where(read => read.Treatment != Treatment.None);
@@ -72,6 +71,12 @@ internal sealed partial class ReadFinder
         _ => [],
     }).SelectMany(AllIn).Prepend(shape);
 
+    private static IEnumerable<Shape> OptionsOf(Shape shape) =>
+        shape is Shape.Either either ? either.Options.SelectMany(OptionsOf) : [shape];
+
+    /// <summary>EF Core repeats the test for each member that is read, and its outcome may be random.</summary>
+    private static Shape Chosen(Shape ifTrue, Shape ifFalse) => Blur(Shape.OneOf([ifTrue, ifFalse]), UnknownSource);
+
     /// <summary>The value reaches the caller.</summary>
     private static void Return(Shape shape) =>
         Raise(AllIn(shape).OfType<Shape.Carrier>().SelectMany(carrier => carrier.Parts), Treatment.Mask);
@@ -83,6 +88,7 @@ internal sealed partial class ReadFinder
         {
             case Shape.Carrier carrier:
                 Raise(carrier.Reads, Treatment.Refuse);
+                LookInto(carrier);
                 return Open(carrier.Value);
             case Shape.Either either:
                 return Shape.OneOf(either.Options.Select(Open));
@@ -92,9 +98,13 @@ internal sealed partial class ReadFinder
     }
 
     /// <summary>Something may look at all of the value. Entities go to it whole, as they would to the caller.</summary>
-    private static void HandOver(Shape shape) => Raise(
-        AllIn(shape).OfType<Shape.Carrier>().SelectMany(carrier => carrier.Reads.Concat(carrier.Parts)),
-        Treatment.Refuse);
+    private static void HandOver(Shape shape) => Raise(ReadsIn(shape), Treatment.Refuse);
+
+    private static IEnumerable<FieldRead> ReadsIn(Shape shape) =>
+        AllIn(shape).OfType<Shape.Carrier>().SelectMany(carrier => carrier.Reads.Concat(carrier.Parts));
+
+    private static void LookInto(Shape.Carrier carrier) =>
+        Array.ForEach(carrier.Parts, part => part.IsLookedInto = true);
 
     /// <summary>
     /// The database may compare, sort or compute with all of the value. An entity is known by its key.
@@ -167,7 +177,14 @@ internal sealed partial class ReadFinder
         _reads.AddRange(SqlText.FieldsNamedIn(table, _catalog).Select(field => Refused(field, table)));
         UseChildren(table);
         bool isTable = table.GetType() == typeof(EntityQueryRootExpression) && !entity.IsQueriedElsewhere();
-        return new Shape.Sequence(new Shape.Row(entity) { MayRepeatKey = !isTable });
+        var row = new Shape.Row(entity) { MayRepeatKey = !isTable };
+        Refuse(row, _catalog.ExistenceOf(entity));
+        if (entity.BaseType is not null)
+        {
+            TestType(row);
+        }
+
+        return new Shape.Sequence(row);
     }
 
     private Shape ShapeOfAppCode(Expression call, IEnumerable<Expression> arguments)
@@ -202,11 +219,9 @@ internal sealed partial class ReadFinder
         if (TestedForNull(choice.Test) is not { } tested)
         {
             Use(ShapeOf(choice.Test));
-            return Shape.OneOf(
-            [
+            return Chosen(
                 Given(Proof.From(choice.Test, outcome: true), choice.IfTrue),
-                Given(Proof.From(choice.Test, outcome: false), choice.IfFalse),
-            ]);
+                Given(Proof.From(choice.Test, outcome: false), choice.IfFalse));
         }
 
         // Mappers write "x == null ? null : new Dto(x...)" for a nested object, and that is null where x is hidden.
@@ -217,7 +232,7 @@ internal sealed partial class ReadFinder
         if (!IsNull(ifNull) || PresenceReadsOf(shape, tested, otherwise) is not { } reads)
         {
             TestForNull(shape);
-            return Shape.OneOf([ShapeOf(ifNull), ShapeOf(otherwise)]);
+            return Chosen(ShapeOf(ifNull), ShapeOf(otherwise));
         }
 
         Array.ForEach(reads, read => read.Site = choice);

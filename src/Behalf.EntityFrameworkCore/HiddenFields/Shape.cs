@@ -48,6 +48,9 @@ internal abstract record Shape
         /// </summary>
         public Expression? BlurredBy { get; init; }
 
+        /// <summary>The guarded keys of the inner joins that led to it. They decide what a further one drops.</summary>
+        public ImmutableArray<GuardedField> JoinedBy { get; init; } = [];
+
         /// <summary>For an embedded member, the expression that read it and the entity that it was read from.</summary>
         public (Expression Member, Expression? Entity)? ReadFrom { get; init; }
 

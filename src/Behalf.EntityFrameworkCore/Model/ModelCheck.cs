@@ -31,6 +31,7 @@ internal static class ModelCheck
         }
 
         problems.AddRange(rules.FormerNames.Problems());
+        problems.AddRange(MemberPolicyCheck.Problems(model, policies, rules));
         if (problems.Count > 0)
         {
             throw new PolicyException(problems);

@@ -31,6 +31,7 @@ public sealed class HiddenFieldMappingTests : SketchTest
         using IDisposable scope = StartHiding(Plain, c => c.Seal!.Code);
 
         AssertRefused("Seal.Code", () => Crates.Count(c => c.Seal != null));
+        AssertRefused("Seal.Code", () => Crates.Count(c => EF.Property<int?>(c.Seal!, "CrateId") != null));
         Assert.Equal([true, false], Crates.Select(c => c.Seal == null ? null : new { c.Seal.Maker }).AsEnumerable().Select(seal => seal is not null));
     }
 
@@ -41,6 +42,7 @@ public sealed class HiddenFieldMappingTests : SketchTest
 
         AssertRefused("Discriminator", () => Crates.Count(c => c is ColdCrate));
         AssertRefused("Discriminator", () => Crates.OfType<ColdCrate>().Count());
+        AssertRefused("Discriminator", () => Db.Set<ColdCrate>().Count());
         AssertRefused("Discriminator", () => Crates.Count(c => c.GetType() == typeof(Crate)));
         AssertRefused("Discriminator", () => Crates.Count(c => (c as ColdCrate) != null));
     }
@@ -86,6 +88,7 @@ public sealed class HiddenFieldMappingTests : SketchTest
         Assert.Equal([null, 1], Crates.Select(c => c.ParentId));
         Assert.Equal(["l1", null], Crates.Select(c => (string?)c["Label"]));
         AssertRefused("Label", () => Crates.Count(c => (string?)c["Label"] == "l2"));
+        Assert.Throws<AccessDeniedException>(() => (from c in Crates let name = "Label" where (string?)c[name] == "l2" select c.Id).Count());
     }
 
     [Fact]
@@ -112,6 +115,35 @@ public sealed class HiddenFieldMappingTests : SketchTest
         using IDisposable visitor = Current.AsAnonymous();
         Assert.Equal([null, null], Worths());
         AssertRefused("Worth", () => Crates.Count(c => c.Worth == 20));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    [OnDatabases(TestDatabase.Sqlite)]
+    public void A_rule_on_the_class_of_a_member_needs_one_on_the_entity(bool isComplex)
+    {
+        void Map(ModelBuilder model)
+        {
+            if (isComplex)
+            {
+                model.Entity<Crate>().ComplexProperty(c => c.Seal).IsRequired();
+            }
+            else
+            {
+                model.Entity<Crate>().Property(c => c.Seal).HasConversion(seal => seal!.Code, code => new Seal { Code = code });
+            }
+        }
+
+        static BehalfBuilder<Member> HideCode(BehalfBuilder<Member> behalf) =>
+            behalf.With<Seal>(seal => seal.Field(s => s.Code).ReadableIf((me, s) => me.IsBoss));
+
+        PolicyException failure = Assert.Throws<PolicyException>(() => Start(Map, behalf => HideCode(behalf.Strict())));
+        Assert.Contains("reading Crate.Seal.Code", failure.Message, StringComparison.Ordinal);
+
+        Start(Map, behalf => HideCode(behalf));
+        Start(Map, behalf => HideCode(behalf.Strict()).AddPolicy<OpenCrates>()
+            .With<Crate>(crate => crate.Field(c => c.Seal).ReadableIf((me, c) => me.IsBoss)));
     }
 
     private static void Plain(ModelBuilder model) => model.Entity<Crate>().OwnsOne(c => c.Seal);

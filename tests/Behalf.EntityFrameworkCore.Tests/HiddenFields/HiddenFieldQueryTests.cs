@@ -209,13 +209,9 @@ public sealed class HiddenFieldQueryTests : IDisposable
         string actual = _strict.Run(Member.A, each.Run);
         Assert.True(each.Expected == actual, $"{each.Text} gave {actual}");
 
-        // A static compiled query keeps to the model that it first met.
-        if (!each.Text.Contains("Compiled", StringComparison.Ordinal))
-        {
-            (string result, string sql) = AsBoss(_strict, each);
-            Assert.False(result.StartsWith("refused", StringComparison.Ordinal) || result.StartsWith("failed", StringComparison.Ordinal), result);
-            Assert.Equal(AsBoss(_lax, each), (result, sql));
-        }
+        (string result, string sql) = AsBoss(_strict, each);
+        Assert.False(result.StartsWith("refused", StringComparison.Ordinal) || result.StartsWith("failed", StringComparison.Ordinal), result);
+        Assert.Equal(AsBoss(_lax, each), (result, sql));
     });
 
     private static (string Result, string Sql) AsBoss(FleetHost host, QueryCases.Case query)

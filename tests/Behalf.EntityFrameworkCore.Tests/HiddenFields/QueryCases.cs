@@ -5,10 +5,11 @@ namespace Behalf.Tests.Fleet;
 /// <summary>Queries, each with what member A gets from it.</summary>
 public static class QueryCases
 {
-    private static readonly Func<FleetDb, IEnumerable<int?>> CompiledTips =
+    // A compiled query keeps to the model that it first met, and each host has its own.
+    private static Func<FleetDb, IEnumerable<int?>> CompiledTips =>
         EF.CompileQuery((FleetDb db) => db.Hauls.OrderBy(h => h.Id).Select(h => (int?)h.Tip).AsQueryable());
 
-    private static readonly Func<FleetDb, int, int> CompiledCount =
+    private static Func<FleetDb, int, int> CompiledCount =>
         EF.CompileQuery((FleetDb db, int least) => db.Hauls.Count(h => h.Cost > least));
 
     public static Case[] Masked { get; } =
@@ -52,6 +53,9 @@ public static class QueryCases
         new("[null,null,4]", (db, _) => Hauls(db).Select(h => ((SlowHaul)h).Discount)),
         new("[null,null,null]", (db, _) => db.Set<HaulSummary>().Select(summary => (int?)summary.Price)),
         new("[null,null,null]", (db, _) => db.Set<Load>().Select(load => (int?)load.Amount)),
+        new("[null,100,100]", (db, _) => db.Customers.Where(c => c.Id == 1).Concat(db.Customers).Select(c => (int?)c.Limit).AsEnumerable().Order()),
+        new("[[n1],[null]]", (db, _) => db.Customers.OrderBy(c => c.Id).Select(c => c.Hauls.Where(h => h.Id != 2).Select(h => h.Note).ToHashSet())),
+        new("[{Id:3,Address:null}]", (db, _) => Hauls(db).Select(h => new { h.Id, h.Address }).Where(x => x.Id > 2)),
         new("[1,null,null]", (db, _) => CompiledTips(db)),
         new("[n1,null,null]", (db, _) => FromSql(db, """SELECT * FROM "Hauls" """).OrderBy(h => h.Id).Select(h => h.Note)),
     ];
@@ -91,6 +95,15 @@ public static class QueryCases
         new("refused Address.Code", (db, _) => db.Hauls.Select(h => h.Address).Distinct().Count()),
         new("refused Address.Code", (db, _) => Hauls(db).Select(h => h.Address).Select(address => address.Code)),
         new("refused Address.Code", (db, _) => Hauls(db).Select(h => Echo(h.Address))),
+        new("refused Address.Code", (db, _) => Hauls(db).Select(h => new { h.Id, h.Address }).Where(x => x.Address.City == "c2")),
+        new("refused Address.Code", (db, _) => db.Hauls.Select(h => h.Address).Concat(db.Hauls.Select(h => h.Address)).AsEnumerable().Count()),
+        new("refused Billing.Iban", (db, _) => Hauls(db).Select(h => h.Billing).Where(billing => billing != null)),
+        new("refused Billing.Iban", (db, _) => from h in Hauls(db) let billing = h.Billing where h.Id < 3 select new { billing, billing!.Days }),
+        new("refused Limit", (db, _) => from c in db.Customers let name = "Limit" where EF.Property<int>(c, name) > 150 select c.Id),
+        new("refused Note", (db, _) => db.Customers.OrderBy(c => c.Id).Select(c => c.Hauls.Select(h => h.Note).ToHashSet().Count)),
+        new("refused Note", (db, _) => db.Hauls.SelectMany(a => db.Hauls, (a, b) => EF.Functions.Random() > 0.5 ? a : b).Select(h => h.Note).AsEnumerable().Count()),
+        new("refused DriverId", (db, _) => db.Hauls.Select(h => h.Driver!).ExecuteUpdate(set => set.SetProperty(d => d.Name, "x"))),
+        new("refused DriverId", (db, _) => db.Hauls.Where(h => h.Id > 3).Select(h => h.Driver!).ExecuteDelete()),
         new("refused Billing.Iban", (db, _) => db.Hauls.Count(h => h.Billing!.Iban != null)),
         new("refused Details.Margin", (db, _) => db.Hauls.Count(h => h.Details.Margin > 0)),
         new("refused Legs", (db, _) => Hauls(db).Select(h => h.Legs.Count)),
@@ -154,6 +167,7 @@ public static class QueryCases
     public static Case[] Untouched { get; } =
     [
         new("[c1,c2,c3]", (db, _) => Hauls(db).Select(h => h.Address).Select(address => address.City)),
+        new("[c2]", (db, _) => Hauls(db).Select(h => h.Address).Where(address => address.City == "c2").Select(address => address.City)),
         new("[red,red,red]", (db, _) => Hauls(db).Select(h => h.Details.Color)),
         new("2", (db, _) => db.Hauls.Count(h => h.Billing != null)),
         new("[4]", (db, _) => db.Hauls.OfType<SlowHaul>().Select(h => h.Discount + 0)),
