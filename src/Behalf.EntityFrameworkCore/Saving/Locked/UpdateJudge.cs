@@ -106,7 +106,7 @@ internal sealed class UpdateJudge(
 
         string turned = string.Join(
             " and ", type.Rules.Where(rule => rule.Kind != RuleKind.Follow && IsCause(rule) && IsTurned(rule)));
-        
+
         // A visitor who hands a row over has more likely yet to sign in.
         return turned.Length == 0 || Current.State == ActorState.Anonymous
             ? null
