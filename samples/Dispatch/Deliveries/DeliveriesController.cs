@@ -10,6 +10,7 @@ public sealed class DeliveriesController(AppDb db, DeliveryJobs jobs) : Resource
         // begin-snippet: sample-deliveries-resource
         plan.Resource<Delivery>()
             .Permit(d => d.Destination, d => d.DriverId)
+            .WithRevert()
             .Search(d => d.Destination)
             .FilterBy(d => d.DriverId).FilterByAnyOf(d => d.Status).FilterByRange(d => d.Cost).FilterByContains(d => d.Route)
             .Scope("unassigned", rows => rows.Where(d => d.DriverId == null))

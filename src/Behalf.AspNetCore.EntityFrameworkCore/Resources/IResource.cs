@@ -20,4 +20,7 @@ internal interface IResource
     Task<object?> LoadAsync();
 
     Task<object?> ParentAsync();
+
+    /// <summary>The row as it was just after an entry, or null if it did not exist then.</summary>
+    Task<PastVersion?> VersionAtAsync(object row, long entry);
 }

@@ -1,5 +1,6 @@
 using Behalf.AspNetCore.Authorization.Plans;
 using Behalf.AspNetCore.Controllers.Input;
+using Behalf.AspNetCore.Controllers.Resources;
 using Behalf.AspNetCore.EntityFrameworkCore.Relations;
 using Behalf.Policies;
 using Microsoft.EntityFrameworkCore;
@@ -31,6 +32,22 @@ internal static class ModelProblems
     /// <summary>
     /// Null where there is no context outside a request, as with one for each tenant. The first request checks then.
     /// </summary>
+    public static IEnumerable<string> OfVersions(Plan plan, ResourceOutline resource, IServiceProvider services)
+    {
+        if (!resource.KeepsHistory(services.GetRequiredService<PolicySet>()))
+        {
+            yield return $"{plan.Controller.Name}: versions are read from history, and {resource.RowType.Name} keeps "
+                + "none. Call KeepHistory() in its policy.";
+        }
+
+        foreach (string action in resource.LeftOut.Intersect(
+            resource.Reverts is null ? ["History"] : ["History", "Update"]))
+        {
+            yield return $"{plan.Controller.Name}: {(resource.Reverts is null ? "WithVersions" : "WithRevert")} needs "
+                + $"the action {action}, which is left out. Keep that action.";
+        }
+    }
+
     private static DbContext? ContextOf(Type controller, Type row, IServiceProvider services)
     {
         try

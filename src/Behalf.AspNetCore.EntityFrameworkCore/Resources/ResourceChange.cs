@@ -1,6 +1,7 @@
 using System.Linq.Expressions;
 using Behalf.AspNetCore.EntityFrameworkCore.Columns;
 using Behalf.AspNetCore.EntityFrameworkCore.Relations;
+using Behalf.AspNetCore.EntityFrameworkCore.Versions;
 using Behalf.AspNetCore.Framework;
 using Behalf.Rules;
 using Microsoft.EntityFrameworkCore.Metadata;
@@ -28,6 +29,9 @@ public sealed class ResourceChange<TRow>
 
     /// <summary>The collections that the request sent.</summary>
     internal List<RelationBinder> Relations { get; } = [];
+
+    /// <summary>The version that a revert goes back to.</summary>
+    internal PastVersion? Past { get; init; }
 
     internal string[]? ExpectedVersions { get; set; }
 

@@ -84,7 +84,7 @@ public abstract class ResourceController<TRow, TKey>(DbContext db)
 
     /// <summary>Answers with a row's history. It has a route only where the policy keeps history.</summary>
     [HttpGet("{id}/history")]
-    public virtual Task<IActionResult> History() => HistoryAsync();
+    public virtual Task<IActionResult> History() => ShowHistoryAsync();
 
     /// <summary>The rows that every action starts from. Override it to include relations, or to narrow them.</summary>
     protected virtual IQueryable<TRow> Query() => Db.Set<TRow>();

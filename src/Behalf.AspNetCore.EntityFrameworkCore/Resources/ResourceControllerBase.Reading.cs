@@ -177,7 +177,7 @@ public abstract partial class ResourceControllerBase<TRow>
         return result;
     }
 
-    private protected async Task<IActionResult> HistoryAsync()
+    private protected async Task<IActionResult> ShowHistoryAsync()
     {
         if (await RowAsync() is not { } row)
         {

@@ -26,7 +26,9 @@ public abstract partial class ResourceControllerBase<TRow>
     /// <param name="row">The row, or null if it is missing or hidden.</param>
     /// <param name="access">Create, update or delete.</param>
     /// <param name="form">The view to show again if the write is refused.</param>
-    private protected async Task<IActionResult> WriteAsync(TRow? row, Access access, string form)
+    /// <param name="past">The version whose values stand in for those of the request, in a revert.</param>
+    private protected async Task<IActionResult> WriteAsync(
+        TRow? row, Access access, string form, PastVersion? past = null)
     {
         if (row is null)
         {
@@ -39,7 +41,10 @@ public abstract partial class ResourceControllerBase<TRow>
             await AuthorizeOwnActionAsync(access, row);
         }
 
-        var change = new ResourceChange<TRow>(row, access, Db.Model.FindRuntimeEntityType(row.GetType())!, Relations);
+        var change = new ResourceChange<TRow>(row, access, Db.Model.FindRuntimeEntityType(row.GetType())!, Relations)
+        {
+            Past = past,
+        };
         var outcome = new WriteOutcome(KindOf(access), form) { Input = Outline.Input.Type };
         try
         {

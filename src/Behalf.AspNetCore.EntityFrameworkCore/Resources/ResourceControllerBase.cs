@@ -41,7 +41,8 @@ public abstract partial class ResourceControllerBase<TRow> : Controller, IResour
     }
 
     /// <summary>Gives the row the permitted values that the request sent. Errors go into the model state.</summary>
-    protected virtual Task BindAsync(ResourceChange<TRow> change) => BindSentAsync(change);
+    protected virtual Task BindAsync(ResourceChange<TRow> change) =>
+        change.Past is { } past ? BindPastAsync(change, past) : BindSentAsync(change);
 
     /// <summary>
     /// Validates the bound fields, and then the row as a whole. An error in the model state stops the write. A destroy

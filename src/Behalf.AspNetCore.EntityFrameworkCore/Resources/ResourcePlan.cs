@@ -163,6 +163,31 @@ public sealed partial class ResourcePlan<TRow>
             _plan.Section<NestingSection>().Load = nesting.LoadAsync<TRow, TParent>;
         });
 
+    /// <summary>
+    /// Adds <c>GET {id}/history/{entry}</c>, which answers with the row as it was just after that entry. It has the
+    /// level, grants and hooks of <c>History</c>.
+    /// </summary>
+    public ResourcePlan<TRow> WithVersions() => Declare(resource =>
+    {
+        resource.Versions = (ResourceControllerBase<TRow>.VersionAction, typeof(PastRow<TRow>));
+        resource.RouteValues[ResourceOutline.Entry] = typeof(long);
+        resource.ModelChecks.Add(services => ModelProblems.OfVersions(_plan, resource, services));
+    });
+
+    /// <summary>
+    /// Adds versions, and <c>POST {id}/history/{entry}/revert</c>: an update that gives the permitted fields the values
+    /// that they had then. It goes through the steps of <c>Update</c>, and needs the grants of both that and
+    /// <c>History</c>.
+    /// </summary>
+    public ResourcePlan<TRow> WithRevert() => Declare(resource =>
+    {
+        resource.Reverts = ResourceControllerBase<TRow>.RevertAction;
+        if (resource.Versions is null)
+        {
+            WithVersions();
+        }
+    });
+
     // EF Core links loaded rows both ways, and the way back would hold this row alone.
     private void OmitWayBack(InputRelation relation)
     {

@@ -54,7 +54,7 @@ public abstract class SingularResourceController<TRow>(DbContext db)
 
     /// <summary>Answers with the row's history. It has a route only where the policy keeps history.</summary>
     [HttpGet("history")]
-    public virtual Task<IActionResult> History() => HistoryAsync();
+    public virtual Task<IActionResult> History() => ShowHistoryAsync();
 
     /// <summary>The current actor's row, or null if there is none yet.</summary>
     protected abstract Task<TRow?> FindAsync();

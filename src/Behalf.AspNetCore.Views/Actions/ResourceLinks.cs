@@ -4,6 +4,7 @@ using Behalf.AspNetCore.Controllers.Resources;
 using Behalf.AspNetCore.Controllers.Titles;
 using Behalf.AspNetCore.EntityFrameworkCore.Checks;
 using Behalf.AspNetCore.EntityFrameworkCore.Resources;
+using Behalf.AspNetCore.EntityFrameworkCore.Versions;
 using Behalf.AspNetCore.Views.Fields;
 using Behalf.Policies;
 using Behalf.Rules;
@@ -56,6 +57,28 @@ internal sealed class ResourceLinks(HttpContext http, Names names)
     /// <summary>A page of this resource.</summary>
     public async ValueTask<string?> ToAsync(string action, object? row = null) =>
         Find(action, HttpMethods.Get) is { } found && await IsAllowedAsync(found, row) ? PathOf(found, row) : null;
+
+    /// <summary>The page of the row as it was just after an entry.</summary>
+    public async ValueTask<string?> ToVersionAsync(object row, long entry) =>
+        Find(ResourceOutline.Version, HttpMethods.Get) is { } found && await IsAllowedAsync(found, row)
+            ? PathOf(found, row, entry)
+            : null;
+
+    public async ValueTask<bool> MayRevertAsync(object row) =>
+        Find(ResourceOutline.Revert, HttpMethods.Post) is { } found
+        && await IsAllowedAsync(found, row)
+        && await ToVersionAsync(row, 0) is not null;
+
+    /// <summary>
+    /// Where to post to go back to a version, if that changes a field, and none that the actor may not.
+    /// </summary>
+    public async ValueTask<string?> ToRevertAsync(object row, PastVersion? past)
+    {
+        string[] fields = [.. past?.ChangesTo(row).Keys.Select(field => field.Path) ?? []];
+        return fields.Length > 0 && await MayRevertAsync(row) && fields.All((await RightsToAsync(row)).AllowWriteOf)
+            ? PathOf(Find(ResourceOutline.Revert, HttpMethods.Post)!, row, past!.Entry)
+            : null;
+    }
 
     /// <summary>
     /// The app's own actions on a row that need no input: a button for each that posts, a link for each page.
@@ -192,7 +215,7 @@ internal sealed class ResourceLinks(HttpContext http, Names names)
 
         RowRights rights = await RightsToAsync(row);
         bool policyAllows = level is null
-            || (action.NameInPlan == "Edit" && level == Access.Update
+            || (action.NameInPlan is "Edit" or "Update" && level == Access.Update
                 ? rights.AllowEditOf(action.Outline.Input)
                 : rights.Allow(level));
         return policyAllows && await _gate.AdmitsAsync(action, row, rights.Allow);
@@ -204,11 +227,12 @@ internal sealed class ResourceLinks(HttpContext http, Names names)
         return MayEver(Access.Create, outline.RowType, parent is null ? null : (parent, await RightsToAsync(parent)));
     }
 
-    private string? PathOf(ResourceAction action, object? row) => PathOf(
+    private string? PathOf(ResourceAction action, object? row, long? entry = null) => PathOf(
         action,
         new RouteValueDictionary(http.Request.RouteValues)
         {
             [ResourceOutline.Id] = row is null ? null : Resource!.IdOf(row),
+            [ResourceOutline.Entry] = entry ?? http.Request.RouteValues[ResourceOutline.Entry],
         });
 
     // Only what the route takes is passed on, so that no address ends in ?id=7.

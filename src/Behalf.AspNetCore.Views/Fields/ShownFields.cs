@@ -7,7 +7,6 @@ using Behalf.AspNetCore.Controllers.Responding;
 using Behalf.AspNetCore.EntityFrameworkCore.Columns;
 using Behalf.AspNetCore.Framework;
 using Behalf.AspNetCore.Output.Fields;
-using Behalf.Rules;
 using Microsoft.AspNetCore.Mvc.ModelBinding;
 using Microsoft.EntityFrameworkCore.Metadata;
 
@@ -32,8 +31,7 @@ internal sealed class ShownFields(
     public ShownField[] Of(ITypeBase type) =>
         _byType.TryGetValue(type, out ShownField[]? known) ? known : _byType[type] = [.. Find(type)];
 
-    public bool IsOmitted(Type owner, string path) =>
-        shape.Omitted.Any(omitted => owner.IsAssignableTo(omitted.RowType) && FieldPath.Overlap(omitted.Path, path));
+    public bool IsOmitted(Type owner, string path) => shape.Omits(owner, path);
 
     public bool CanRead(object row, string path) => visibility.CanRead(row, path);
 

@@ -3,6 +3,7 @@ using System.Text.Json;
 using Behalf.AspNetCore.Controllers.Input;
 using Behalf.AspNetCore.EntityFrameworkCore.Resources;
 using Behalf.AspNetCore.Views.Fields;
+using Behalf.EntityFrameworkCore.History;
 using Behalf.EntityFrameworkCore.Model;
 using Behalf.Policies;
 using Microsoft.EntityFrameworkCore.Metadata;
@@ -35,11 +36,32 @@ internal sealed class Timeline(PageKit kit)
                 ? null
                 : ValueOf(stored, change.Key.PrincipalKey.Properties[0].ClrType)));
 
+    /// <summary>The row that the page is about, if the entry is one of its own and left it in being.</summary>
+    public object? RowOf(HistoryEntry entry) =>
+        kit.Outline is { Versions: not null } resource
+        && entry.Access != Access.Delete
+        && IsOfResource(entry)
+        && kit.Run!.Loaded(resource.RowType) is { } row
+        && HistoryTable.KeyOf(kit.Resource.Db, row) is var key
+        && key.Values.Zip(entry.RowKey, (value, text) => Equals(value, ValueOf(text, value!.GetType())))
+            .All(same => same)
+            ? row
+            : null;
+
+    /// <summary>
+    /// The latest change to a permitted field. A revert undoes all later ones too, so no other can be undone alone.
+    /// </summary>
+    public HistoryEntry? LatestEditIn(IEnumerable<HistoryEntry> entries) => kit.Http.Request.Query.ContainsKey("before")
+        ? null
+        : entries.FirstOrDefault(entry =>
+            entry.Access == Access.Update
+            && RowOf(entry) is not null
+            && entry.Changes.Any(change => kit.Outline!.Input.Fields.Any(field => field.Path == change.Field)));
+
     /// <summary>What happened, and to what if that is not the page's own row.</summary>
     public string EventOf(HistoryEntry entry)
     {
-        bool isOwn = kit.Outline is { } resource
-            && Model!.FindEntityType(resource.RowType)?.GetRootType().ClrType.Name == entry.RowType;
+        bool isOwn = IsOfResource(entry);
         string noun = TypeOf(entry) is { } type ? kit.Names.Of(type) : kit.Names.Of(entry.RowType);
         if (entry.Access == Access.Create)
         {
@@ -110,6 +132,10 @@ internal sealed class Timeline(PageKit kit)
             : null;
 
     private static bool IsBlank(string? stored) => stored is null or "" or "[]";
+
+    private bool IsOfResource(HistoryEntry entry) =>
+        kit.Outline is { } resource
+        && Model!.FindEntityType(resource.RowType)?.GetRootType().ClrType.Name == entry.RowType;
 
     private string? TextOf(string? stored, ShownField? field) =>
         field is { ForeignKey: null } && ValueOf(stored, field.Metadata.ModelType) is { } value

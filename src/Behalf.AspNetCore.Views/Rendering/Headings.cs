@@ -22,8 +22,8 @@ internal sealed class Headings(PageKit kit, ResourceLinks links)
     /// <summary>The pages above a view, outermost first.</summary>
     public async Task<List<Link>> AboveAsync(string view)
     {
-        // The page that confirms a delete has the title of the row's page, and lies below that.
-        if (view != "Delete" && TitleList.Find(kit.Run!.Plan, kit.Run.Action)?.Parent is not null)
+        // These two have no titles of their own in the plan.
+        if (view is not ("Delete" or "Version") && TitleList.Find(kit.Run!.Plan, kit.Run.Action)?.Parent is not null)
         {
             return
             [
@@ -49,6 +49,11 @@ internal sealed class Headings(PageKit kit, ResourceLinks links)
             && page != kit.Http.Request.PathBase + kit.Http.Request.Path)
         {
             above.Add(new(await DeclaredAsync("Show") ?? OfRow(row), page));
+        }
+
+        if (view == "Version" && await links.ToAsync("History", Row) is { } history)
+        {
+            above.Add(new(await DeclaredAsync("History") ?? kit.Words["History"], history));
         }
 
         return above;

@@ -197,7 +197,7 @@ public sealed class ResourceTests(DepotApps apps) : DepotTest(apps)
 
         Assert.All(
             ["Did you mean 'Destroy'?", "Delivery.Notes is not a single value", "two filters are called 'status'", "cannot be called 'sort'",
-                "Permit is for a resource controller of Note",
+                "Permit is for a resource controller of Note", "WithRevert needs the action Update",
                 "would let a request set every field", "Delivery has no settable Shout"],
             problem => Assert.Contains(problem, refusal.Message, StringComparison.Ordinal));
     }
@@ -208,7 +208,7 @@ public sealed class ResourceTests(DepotApps apps) : DepotTest(apps)
         public static void Declare(ControllerPlan<MistakenController> plan)
         {
             plan.Resource<Delivery>().Except("Destory").Permit(d => d.Notes).FilterBy(d => d.Status).FilterByAnyOf(d => d.Status).FilterBy(d => d.Id, "sort")
-                .Accept<Delivery>().Accept<NoteInput>();
+                .Accept<Delivery>().Accept<NoteInput>().Except(nameof(Update)).WithRevert();
             plan.Resource<Note>().Permit(n => n.Text);
         }
     }

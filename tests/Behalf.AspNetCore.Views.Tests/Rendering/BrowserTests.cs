@@ -14,10 +14,13 @@ public sealed class BrowserTests(BareDepot apps) : ViewsTest(apps)
         Array.ForEach([.. Enumerable.Range(1, 11)], number => Store(new Project { FirmId = Firm, Name = $"Road {new string('w', number * 6)}", Slug = $"r{number}" }));
         (await Driver.PatchAsync(Bridge, $$"""{ "name": "Old bridge", "tags": [{{Seed.MainTagId}}] }""")).Is(NoContent);
         string specimen = $"/specimens/{Store(new SpecimenGenerator(seed: 3, postgres: false).Next()).Id}";
+        string revised = $"/revised/{AddOne()}";
+        (await Dispatcher.PatchAsync(revised, """{ "destination": "York" }""")).Is(NoContent);
+        string version = $"{revised}/history/{(await Dispatcher.GetAsync($"{revised}/history")).Json["items"]![1]!["id"]}";
         (string Name, string Path)[] pages =
         [
             ("list", "/projects"), ("show", Bridge), ("edit", $"{Bridge}/edit"), ("history", $"{Bridge}/history"), ("delete", $"{Bridge}/delete"),
-            ("empty", $"{Bridge}/chores"), ("types", $"{specimen}/edit"), ("refused", "/projects/new"),
+            ("empty", $"{Bridge}/chores"), ("types", $"{specimen}/edit"), ("refused", "/projects/new"), ("undo", revised), ("version", version),
         ];
 
         List<string> problems = [];

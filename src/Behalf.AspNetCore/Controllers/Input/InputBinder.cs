@@ -12,13 +12,19 @@ internal static class InputBinder
     /// </summary>
     public static async Task<MemberPath[]> BindAsync(ControllerBase controller, InputTarget target, SentInput request)
     {
-        (InputList list, object row, bool isNew) = target;
         InputReader reader = request.Form is null
             ? new JsonReader(controller, target, request)
             : new FormReader(controller, target, request);
-        Dictionary<InputField, object?> sent = await reader.ReadAsync();
+        return await BindAsync(controller, target, await reader.ReadAsync(), request.Prefix);
+    }
+
+    /// <summary>Does the same with values that have been read.</summary>
+    public static async Task<MemberPath[]> BindAsync(
+        ControllerBase controller, InputTarget target, Dictionary<InputField, object?> sent, string prefix = "")
+    {
+        (InputList list, object row, bool isNew) = target;
         InputField[] judged = isNew ? list.Fields : [.. sent.Keys];
-        var errors = new InputErrors(controller, list.Type, request.Prefix);
+        var errors = new InputErrors(controller, list.Type, prefix);
 
         object? input = list.Type.IsInstanceOfType(row) ? null : MemberPath.Blank(list.Type);
         if (input is not null)

@@ -90,7 +90,7 @@ internal sealed class ResourceDescriptions(ResourceRoutes routes, AppJson json, 
         { IsInherited: true, Name: "Show" } => [200, 304],
         { IsInherited: true, Name: "Create" } => [201],
         { IsInherited: true, Name: "Update", IsSingular: true } => [201, 204],
-        { IsInherited: true, IsWrite: true } => [204],
+        { IsInherited: true, IsWrite: true } or { IsAboutVersion: true, IsWrite: true } => [204],
         { IsWrite: true } => [200, 204],
         _ => [200],
     };
@@ -106,6 +106,7 @@ internal sealed class ResourceDescriptions(ResourceRoutes routes, AppJson json, 
             (operation.NamesRow || operation.Resource.Parent is not null, [404]),
             (operation.IsInherited && operation.IsWrite, [409]),
             (operation.IsWrite && operation.NamesRow, [412]),
+            (operation.IsAboutVersion && operation.IsWrite, [409, 422]),
             (operation.TakesInput, [400, 413, 415, 422]),
         ];
         return cases.Where(each => each.Applies).SelectMany(each => each.Statuses).Order();
@@ -174,6 +175,7 @@ internal sealed class ResourceDescriptions(ResourceRoutes routes, AppJson json, 
         Type? answer = operation.IsInherited
             ? operation.Resource.Actions[operation.Name] ?? operation.Resource.RowType
             : null;
+        answer ??= operation.IsAboutVersion ? operation.Resource.ModelOf(operation.Name) : null;
         IEnumerable<int> successes = responses.Any(response => response.StatusCode < 300) ? [] : SuccessesOf(operation);
         foreach (int status in successes.Union(FailuresOf(operation))
             .Except([.. responses.Select(each => each.StatusCode)]))
@@ -218,7 +220,9 @@ internal sealed class ResourceDescriptions(ResourceRoutes routes, AppJson json, 
 
     private sealed record Operation(ApiDescription Api, ControllerActionDescriptor Action, ResourceOutline Resource)
     {
-        public string Name => ActionNames.Of(Action.MethodInfo);
+        public string Name => IsAboutVersion ? Action.ActionName : ActionNames.Of(Action.MethodInfo);
+
+        public bool IsAboutVersion => Resource.IsAboutVersion(Action.MethodInfo);
 
         public string Controller =>
             (Action.RouteValues.TryGetValue("area", out string? area) ? area : "") + Action.ControllerName;

@@ -1,5 +1,6 @@
 using System.Reflection;
 using Behalf.AspNetCore.Authorization.Plans;
+using Behalf.AspNetCore.Framework;
 using Behalf.Policies;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc.ActionConstraints;
@@ -32,6 +33,7 @@ internal sealed class ResourceModelProvider(PlanCatalog plans, PolicySet policie
             }
 
             RemoveLeftOut(controller, resource);
+            AddVersions(controller, resource);
             ShowToExplorer(controller);
             MoveIntoArea(controller);
             if (HasDefaultViews)
@@ -120,6 +122,44 @@ internal sealed class ResourceModelProvider(PlanCatalog plans, PolicySet policie
         controller.Actions.Add(confirmation);
     }
 
+    private static void AddVersions(ControllerModel controller, ResourceOutline resource)
+    {
+        ActionModel? Find(string name) => controller.Actions.FirstOrDefault(action => action.ActionMethod.Name == name);
+        if (resource.Versions is not (var method, _) || Find("History") is not { } history)
+        {
+            return;
+        }
+
+        string route = $"{history.Selectors[0].AttributeRouteModel?.Template}/{{{ResourceOutline.Entry}:long:min(0)}}";
+        AddLike(history, method, ResourceOutline.Version, HttpMethods.Get, route);
+        if (resource.Reverts is { } reverts && Find("Update") is { } update)
+        {
+            // A revert shows old values, so whatever closes the history closes it too.
+            ActionModel revert = AddLike(update, reverts, ResourceOutline.Revert, HttpMethods.Post, $"{route}/revert");
+            history.Attributes
+                .Where(EndpointMetadata.Restricts)
+                .ToList()
+                .ForEach(revert.Selectors[0].EndpointMetadata.Add);
+            history.Filters.Except(update.Filters).ToList().ForEach(revert.Filters.Add);
+        }
+    }
+
+    /// <summary>Adds an action that has the attributes and filters of another.</summary>
+    private static ActionModel AddLike(ActionModel other, MethodInfo method, string name, string verb, string route)
+    {
+        var action = new ActionModel(method, other.Attributes)
+        {
+            ActionName = name,
+            Controller = other.Controller,
+            ApiExplorer = new(other.ApiExplorer),
+            Selectors = { new(other.Selectors[0]) { AttributeRouteModel = new() { Template = route } } },
+        };
+        other.Filters.ToList().ForEach(action.Filters.Add);
+        SetMethods(action.Selectors[0], [verb]);
+        other.Controller.Actions.Add(action);
+        return action;
+    }
+
     private static void AnswerHead(ControllerModel controller)
     {
         foreach (SelectorModel route in controller.Actions.SelectMany(action => action.Selectors))
@@ -133,12 +173,11 @@ internal sealed class ResourceModelProvider(PlanCatalog plans, PolicySet policie
 
     private void RemoveLeftOut(ControllerModel controller, ResourceOutline resource)
     {
-        bool keepsHistory = policies.Find(resource.RowType)?.Policies.Any(policy => policy.KeepsHistory) == true;
         foreach (ActionModel action in controller.Actions.ToArray())
         {
             string name = action.ActionMethod.Name;
             if (resource.Actions.ContainsKey(name)
-                && (resource.LeftOut.Contains(name) || (name == "History" && !keepsHistory)))
+                && (resource.LeftOut.Contains(name) || (name == "History" && !resource.KeepsHistory(policies))))
             {
                 controller.Actions.Remove(action);
             }

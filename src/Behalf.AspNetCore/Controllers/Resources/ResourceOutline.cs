@@ -1,5 +1,6 @@
 using System.Reflection;
 using Behalf.AspNetCore.Controllers.Input;
+using Behalf.Policies;
 
 namespace Behalf.AspNetCore.Controllers.Resources;
 
@@ -9,6 +10,15 @@ namespace Behalf.AspNetCore.Controllers.Resources;
 internal sealed class ResourceOutline
 {
     public const string Id = "id";
+
+    /// <summary>The route value that names a history entry.</summary>
+    public const string Entry = "entry";
+
+    /// <summary>The action, and the view, that show a row as it was. To plans it is <c>History</c>.</summary>
+    public const string Version = "Version";
+
+    /// <summary>The action that goes back to a version. To plans it is <c>Update</c>.</summary>
+    public const string Revert = "Revert";
 
     public Type RowType { get; set; } = typeof(object);
 
@@ -45,8 +55,27 @@ internal sealed class ResourceOutline
     /// </summary>
     public MethodInfo? DeleteConfirmation { get; set; }
 
+    /// <summary>The method of <see cref="Version"/> and what it answers with, if the plan declares it.</summary>
+    public (MethodInfo Method, Type Model)? Versions { get; set; }
+
+    /// <summary>The method of <see cref="Revert"/>, if the plan declares it.</summary>
+    public MethodInfo? Reverts { get; set; }
+
     /// <summary>Each finds mistakes that only the data model shows.</summary>
     public List<Func<IServiceProvider, IEnumerable<string>>> ModelChecks { get; } = [];
+
+    public bool KeepsHistory(PolicySet policies) =>
+        policies.Find(RowType)?.Policies.Any(policy => policy.KeepsHistory) == true;
+
+    public bool IsAboutVersion(MethodInfo method) => method == Versions?.Method || method == Reverts;
+
+    /// <summary>The type of model that the default view of this name takes.</summary>
+    public Type? ModelOf(string view) => view switch
+    {
+        DefaultViews.Delete => RowType,
+        Version => Versions?.Model,
+        _ => Actions.GetValueOrDefault(view),
+    };
 }
 
 /// <summary>A parameter of the query string, for OpenAPI.</summary>

@@ -14,8 +14,13 @@ internal sealed class DataResult(object? model, int status, bool asXml, Response
     /// <summary>The version of the row that the model is. With one, the response has an ETag.</summary>
     public string? Version { get; set; }
 
+    public object? Model => model;
+
     private string ContentType =>
         $"application/{(model is ProblemDetails ? "problem+" : "")}{(asXml ? "xml" : "json")}; charset=utf-8";
+
+    /// <summary>The same response with a model that is made for its shape.</summary>
+    public DataResult With(Func<ResponseShape, object> other) => new(other(shape), status, asXml, shape);
 
     public async Task ExecuteResultAsync(ActionContext context)
     {

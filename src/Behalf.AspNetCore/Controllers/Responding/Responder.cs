@@ -135,7 +135,5 @@ internal sealed class Responder(ControllerBase controller, object? model, Respon
 
     // An override of Respond may answer with a view model, of which a default view knows nothing.
     private bool SuitsDefaultView(string view) =>
-        ActionRun.Of(_http)?.Plan.Find<ResourceOutline>() is { } resource
-        && (view == DefaultViews.Delete ? resource.RowType : resource.Actions.GetValueOrDefault(view))
-            ?.IsInstanceOfType(model) == true;
+        ActionRun.Of(_http)?.Plan.Find<ResourceOutline>()?.ModelOf(view)?.IsInstanceOfType(model) == true;
 }

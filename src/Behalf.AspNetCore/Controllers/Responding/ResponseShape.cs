@@ -1,3 +1,5 @@
+using Behalf.Rules;
+
 namespace Behalf.AspNetCore.Controllers.Responding;
 
 /// <summary>The members that a response leaves out and adds.</summary>
@@ -16,6 +18,9 @@ internal sealed class ResponseShape((Type RowType, string Path)[] omitted, Compu
     public string Key => field ??= string.Join(
         '\n', omitted.Select(member => $"-{member.RowType.TypeHandle.Value} {member.Path}")
             .Concat(added.Select(member => $"+{member.RowType.TypeHandle.Value} {member.Name}")));
+
+    public bool Omits(Type owner, string path) =>
+        omitted.Any(member => owner.IsAssignableTo(member.RowType) && FieldPath.Overlap(member.Path, path));
 
     public ResponseShape And(ResponseShape later) => new(
         [.. omitted.Union(later.Omitted)],
