@@ -78,6 +78,33 @@ public sealed class JobTests(SharedSites sites)
     }
 
     [Fact]
+    public async Task A_change_that_waits_for_a_job_comes_after_it_in_the_history()
+    {
+        using var store = new Store(Provider.Postgres);
+        Uri site = (await store.StartAsync()).Address;
+        using DispatchClient driver = await DispatchClient.SignInAsync(site, "driver-north");
+        using DispatchClient office = await DispatchClient.SignInAsync(site, "dispatcher-north");
+
+        // The driver's first job holds its row, and gets its place in the history only once another save waits for it.
+        await store.SqlAsync("""
+            CREATE FUNCTION stall() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+                WHILE NOT EXISTS (SELECT FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY (pg_blocking_pids(pid))) LOOP PERFORM pg_sleep(0.05); END LOOP;
+                NEW."Id" = nextval(pg_get_serial_sequence('"BehalfHistory"', 'Id'));
+                RETURN NEW;
+            END $$;
+            CREATE TRIGGER stall BEFORE INSERT ON "BehalfHistory" FOR EACH ROW
+                WHEN (NEW."ActorUser" = 'driver-north' AND NEW."Trail" LIKE '%LookUpAddress"]') EXECUTE FUNCTION stall()
+            """);
+        await driver.RedirectAsync("/deliveries/1", "1 First Road, Hull");
+        await Eventually.HoldsAsync(async () => await store.SqlAsync("SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'") > 0);
+
+        await office.RedirectAsync("/deliveries/1", "2 Second Road, Goole");
+        await store.JobsSucceedAsync();
+
+        Assert.Equal([.. Api.Chain("driver-north")[..2], .. Api.Chain("dispatcher-north")], await office.UpdatesAsync("/deliveries/1"));
+    }
+
+    [Fact]
     public async Task A_change_that_is_made_while_the_queue_fails_is_planned_although_the_website_is_killed()
     {
         using var store = new Store(Provider.Postgres);

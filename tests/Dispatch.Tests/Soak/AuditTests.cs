@@ -28,6 +28,7 @@ public sealed class AuditTests
         using Staff staff = await Staff.HireAsync(database, (await store.StartAsync()).Address, Staff.Fewest);
         (Ledger ledger, Findings sound) = (new(), new());
         IReadOnlyList<Order> orders = await staff.TakeOrdersAsync(perFirm: 2, ledger);
+        await store.JobsSucceedAsync();
         await Task.WhenAll(staff.Employees.Select(employee => SendAsync(new(employee, orders, ledger, new(sound, new(), TestContext.Current.CancellationToken)))));
         await Eventually.HoldsAsync(async () => await store.SqlAsync("""SELECT count("NextStep") FROM "Deliveries" """) == 0);
         Audit.Run(await Stored.ReadAsync(database), ledger, sound);
