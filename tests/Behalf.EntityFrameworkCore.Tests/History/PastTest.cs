@@ -1,6 +1,5 @@
 using Behalf.Tests.Needs;
 using Behalf.Tests.Sketches;
-using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Time.Testing;
 
 namespace Behalf.Tests.Past;

@@ -1,7 +1,4 @@
 using Behalf.Tests.Needs;
-using Behalf.Tests.Sketches;
-using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.Time.Testing;
 
 namespace Behalf.Tests.Past;
 

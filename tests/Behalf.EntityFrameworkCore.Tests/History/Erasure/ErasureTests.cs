@@ -1,6 +1,4 @@
 using Behalf.Tests.Needs;
-using Behalf.Tests.Sketches;
-using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Diagnostics;
 using static Behalf.Tests.Sketches.EdgeModels;
 
@@ -127,6 +125,9 @@ public sealed class ErasureTests : PastTest
         StartCrates();
         Step(Member.A, db => db.Add(new Crate { Boxes = [new() { Jars = [.. Enumerable.Range(0, 60).Select(_ => new Jar { Label = "private" })] }] }));
         Step(Member.A, db => db.Remove(db.Set<Box>().Single()));
+
+        // As if PartOf had come later, and the box's deletion had been recorded before those of its jars.
+        Run("""UPDATE "BehalfHistory" SET "Id" = "Id" + 1000 WHERE "RowType" = 'Jar' AND "Access" = 'delete'""");
         Run("""DELETE FROM "BehalfHistory" WHERE "Access" = 'parts'""");
         _edits.Before = count => count < 3 ? Task.CompletedTask : throw new TimeoutException();
         await Assert.ThrowsAsync<TimeoutException>(() => AsAsync(null, db => db.EraseHistoryOfAsync(new Crate { Id = 1 })));

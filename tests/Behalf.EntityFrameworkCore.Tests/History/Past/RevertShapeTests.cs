@@ -1,4 +1,3 @@
-using Behalf.Tests.Needs;
 using Behalf.Tests.Sketches;
 
 namespace Behalf.Tests.Past;
