@@ -22,10 +22,11 @@ internal sealed class CheckedDatabase(IDatabase inner, DbContext context) : IDat
     private SaveServices Services => field ??= new(context, inner);
 
     /// <summary>
-    /// Null where the app has replaced the service that adds pins, so that the short route is closed.
+    /// Null where the app has replaced a service that adds pins or orders history, so that the short route is closed.
     /// </summary>
-    private PinningBatchFactory? Batches =>
-        field ??= context.GetService<IModificationCommandBatchFactory>() as PinningBatchFactory;
+    private PinningBatchFactory? Batches => field ??= context.GetService<ICommandBatchPreparer>() is HistoryLastPreparer
+        ? context.GetService<IModificationCommandBatchFactory>() as PinningBatchFactory
+        : null;
 
     public int SaveChanges(IList<IUpdateEntry> entries)
     {

@@ -109,6 +109,7 @@ internal sealed class BehalfOptions(PolicyHost host, HostServices container) : I
             new TableReads.Factory(inner, ProcessorNeeds(provider), DialectOf(provider)));
         Wrap<IModificationCommandBatchFactory>(services, (inner, provider) =>
             new PinningBatchFactory(inner, provider.GetRequiredService<ISqlGenerationHelper>(), DialectOf(provider)));
+        HistoryLastPreparer.Register(services);
         services.AddScoped<IMethodCallTranslatorPlugin, JsonColumnText>();
         services.AddScoped<IDiagnosticsLogger<DbLoggerCategory.Update>, SaveLogger>();
         services.AddScoped<ConflictWatch>();

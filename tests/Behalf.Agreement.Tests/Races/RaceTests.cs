@@ -128,6 +128,29 @@ public sealed class RaceTests : RaceTest
         Assert.Equal([new("Code", "second", "third")], Assert.Single(await db.HistoryOfAsync(ticket)).Changes);
     }
 
+    [Fact]
+    public async Task A_save_that_waits_for_another_comes_after_it_in_the_history()
+    {
+        Seed(new Ticket { Id = 1, OwnerId = 1 });
+        using IDisposable owner = AsUser(1);
+        await using Desk first = Open();
+        await using Desk second = Open();
+        await using IDbContextTransaction transaction = await first.Database.BeginTransactionAsync();
+        await first.Database.ExecuteSqlRawAsync(Sql("""UPDATE "Tickets" SET "Edits" = "Edits" WHERE "Id" = 1"""));
+        (await second.Tickets.SingleAsync()).Code = "second";
+        Task waiting = second.SaveChangesAsync();
+        await WaitUntilBlockedAsync(waiting);
+
+        Ticket ticket = await first.Tickets.SingleAsync();
+        ticket.Edits = 1;
+        await first.SaveChangesAsync();
+        await transaction.CommitAsync();
+        await waiting;
+
+        IEnumerable<HistoryEntry> entries = (await first.HistoryOfAsync(ticket)).OrderBy(entry => entry.Id);
+        Assert.Equal(["Edits", "Code"], entries.Select(entry => Assert.Single(entry.Changes).Field));
+    }
+
     /// <summary>Commits after a refusal too, so that whatever the refusal failed to undo would show.</summary>
     private static async Task<Exception?> SaveAsync(Desk db, IDbContextTransaction? transaction)
     {
