@@ -50,10 +50,15 @@ public sealed class DeliveriesController(AppDb db, DeliveryJobs jobs) : Resource
     }
 
     // A driver's jobs stop when the delivery is taken from them, so whoever reassigns it takes over the planning.
-    protected override Task SaveAsync(ResourceChange<Delivery> change) =>
-        change.Changed(d => d.Destination) || (change.Changed(d => d.DriverId) && change.Row.NextStep is not null)
-            ? jobs.SaveAndStartAsync(change.Row, () => base.SaveAsync(change))
-            : base.SaveAsync(change);
+    protected override Task SaveAsync(ResourceChange<Delivery> change)
+    {
+        if (change.Changed(d => d.Destination) || (change.Changed(d => d.DriverId) && change.Row.NextStep is not null))
+        {
+            jobs.Start(change.Row);
+        }
+
+        return base.SaveAsync(change);
+    }
 
     // Left to themselves, the default views would offer every member of the firm.
     private async Task LoadDriversAsync() => ViewData[nameof(Delivery.DriverId)] = new SelectList(

@@ -29,24 +29,18 @@ public sealed class DeliveryJobs(AppDb db)
     }
     // end-snippet
 
-    /// <summary>Saves a change and starts planning afresh, which ends any planning that is under way.</summary>
-    public async Task SaveAndStartAsync(Delivery delivery, Func<Task> save)
+    /// <summary>Has the next save start planning afresh, which ends any planning that is under way.</summary>
+    public void Start(Delivery delivery)
     {
-        await using IDbContextTransaction transaction = await db.Database.BeginTransactionAsync();
         (delivery.NextStep, delivery.PlannedById) = (PlanningStep.Address, Current.Actor<Member>().Id);
         if (delivery.Id != 0)
         {
-            // A job that is at work finishes first, so that the history has the two in their true order.
-            await db.HoldDelivery(delivery.Id).AnyAsync();
-
             // These two may look unchanged, although someone else has changed them since they were loaded.
             db.Entry(delivery).Property(d => d.NextStep).IsModified = true;
             db.Entry(delivery).Property(d => d.PlannedById).IsModified = true;
         }
 
         db.Enqueue<DeliveryJobs>(jobs => jobs.LookUpAddress(delivery.Id));
-        await save();
-        await transaction.CommitAsync();
     }
 
     /// <summary>Does nothing if the step has run before, someone else has taken over, or the delivery is final or gone.</summary>

@@ -1,6 +1,8 @@
 using Behalf.Tests.Sketches;
 using Microsoft.EntityFrameworkCore;
 
+#pragma warning disable CA1310 // Rules are written in the forms that become SQL.
+
 namespace Behalf.Tests.Needs;
 
 /// <summary>Rules that search a list of the actor's with more than one equality.</summary>
