@@ -1,3 +1,5 @@
+#pragma warning disable CA1310 // Rules are written in the forms that become SQL.
+
 namespace Behalf.Manual.Tests.Recipes;
 
 public sealed class PostPolicy : Policy<Member, Post>

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Behalf.TestSupport;
-using Microsoft.Extensions.DependencyInjection;
 
 namespace Behalf.Benchmarks;
 

@@ -2,9 +2,9 @@ using Behalf.AspNetCore.Authorization.Plans;
 using Behalf.AspNetCore.Controllers.Resources;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
+using Microsoft.AspNetCore.Routing;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
-using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Behalf.AspNetCore.EntityFrameworkCore.Resources;

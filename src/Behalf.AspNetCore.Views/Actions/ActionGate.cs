@@ -46,15 +46,16 @@ internal sealed class ActionGate(HttpContext http)
             http.RequestServices.GetRequiredService<PlanCatalog>().For(action.Controller),
             action.Descriptor.MethodInfo)!;
 
-    private async ValueTask<bool> AdmitsAsync(
-        Grant grant, Access? level, object? row, Func<Access, bool>? rowAllows) => grant switch
-    {
-        RequestGrant onRequest => onRequest.Admits(http),
-        TestedGrant tested when tested.RecordType.IsInstanceOfType(row) => tested.Test(row),
-        PolicyGrant byPolicy when byPolicy.RecordType.IsInstanceOfType(row) => level is not null && rowAllows!(level),
-        RecordGrant onOther => ActionRun.Of(http) is { } run && await onOther.AdmitsAsync(run, level),
-        _ => false,
-    };
+    private async ValueTask<bool> AdmitsAsync(Grant grant, Access? level, object? row, Func<Access, bool>? rowAllows) =>
+        grant switch
+        {
+            RequestGrant onRequest => onRequest.Admits(http),
+            TestedGrant tested when tested.RecordType.IsInstanceOfType(row) => tested.Test(row),
+            PolicyGrant byPolicy when byPolicy.RecordType.IsInstanceOfType(row) =>
+                level is not null && rowAllows!(level),
+            RecordGrant onOther => ActionRun.Of(http) is { } run && await onOther.AdmitsAsync(run, level),
+            _ => false,
+        };
 
     private async Task<bool> IsAuthorizedAsync(ResourceAction action)
     {

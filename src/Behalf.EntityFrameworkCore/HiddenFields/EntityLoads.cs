@@ -28,11 +28,11 @@ internal static class EntityLoads
         // Reload and GetDatabaseValues. An owned row is reached through its owner.
         [
             .. var owners,
-            { Method.Name: "AsNoTracking" },
-            { Method.Name: "IgnoreQueryFilters" },
-            { Method.Name: "Where" } where,
-            { Method.Name: "Select" } select,
-            { Method.Name: "FirstOrDefault", Arguments.Count: 1 },
+        { Method.Name: "AsNoTracking" },
+        { Method.Name: "IgnoreQueryFilters" },
+        { Method.Name: "Where" } where,
+        { Method.Name: "Select" } select,
+        { Method.Name: "FirstOrDefault", Arguments.Count: 1 },
         ] => !PartsTestedBy(where).Contains(null) && ReadsUntypedRow(select) && Array.TrueForAll(owners, LeadsToMember),
         _ => false,
     };

@@ -62,7 +62,7 @@ internal sealed class EntryJudge(HistoryTable table, IActor? actor)
         return known.Where(deletion => ShowsHistory(_deleted[deletion.Id]));
     }
 
-    /// <summary>Whether the actor may see the history of the row that has this key, or of the last that had it.</summary>
+    /// <summary>Whether the actor may see the history of the row that has this key, or that last had it.</summary>
     public async Task<bool> MayReadLatestAsync(RowName name)
     {
         await _lives.LoadAsync([name], fromId: long.MinValue).ConfigureAwait(false);

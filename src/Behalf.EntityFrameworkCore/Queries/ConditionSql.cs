@@ -5,8 +5,8 @@ using Behalf.EntityFrameworkCore.Model;
 using Behalf.Rules;
 using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.EntityFrameworkCore.Query;
-using static Behalf.Conditions.ExpressionTrees;
 using static System.Linq.Expressions.Expression;
+using static Behalf.Conditions.ExpressionTrees;
 
 namespace Behalf.EntityFrameworkCore.Queries;
 

@@ -1,6 +1,3 @@
-using Behalf.Tests.Sketches;
-using Microsoft.EntityFrameworkCore;
-
 #pragma warning disable CA1310 // Rules are written in the forms that become SQL.
 
 namespace Behalf.Tests.Needs;

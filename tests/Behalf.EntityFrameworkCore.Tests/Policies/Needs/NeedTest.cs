@@ -1,5 +1,4 @@
 using Behalf.Tests.Sketches;
-using Microsoft.EntityFrameworkCore;
 
 namespace Behalf.Tests.Needs;
 

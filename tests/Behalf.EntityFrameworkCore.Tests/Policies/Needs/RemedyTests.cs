@@ -1,5 +1,4 @@
 using Behalf.Tests.Sketches;
-using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Diagnostics;
 using Microsoft.Extensions.Logging.Testing;
 

@@ -1,6 +1,3 @@
-using Behalf.Tests.Sketches;
-using Microsoft.EntityFrameworkCore;
-
 namespace Behalf.Tests.Needs;
 
 public sealed class TableRuleTests : NeedTest

@@ -1,6 +1,3 @@
-using Behalf.Tests.Sketches;
-using Microsoft.EntityFrameworkCore;
-
 namespace Behalf.Tests.Needs;
 
 /// <summary>The impersonator and the origin, in rules and in history.</summary>
