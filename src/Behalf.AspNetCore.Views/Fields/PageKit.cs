@@ -5,6 +5,7 @@ using Behalf.AspNetCore.EntityFrameworkCore.Lists;
 using Behalf.AspNetCore.EntityFrameworkCore.Resources;
 using Behalf.AspNetCore.Framework;
 using Behalf.AspNetCore.Output.Fields;
+using Behalf.Policies;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc.ModelBinding;
 using Microsoft.AspNetCore.Mvc.Rendering;
@@ -29,7 +30,7 @@ internal sealed class PageKit
         ResponseShape shape = Run is null
             ? ResponseShape.Plain
             : Service<ResponseDefaults>().ShapeOf(Run.Plan, Run.Action is "Index" ? "Index" : "Show");
-        Fields = new(Service<IModelMetadataProvider>(), Names, Service<FieldVisibility>(), shape);
+        Fields = new(Service<IModelMetadataProvider>(), Names, Service<FieldVisibility>(), shape, Service<PolicySet>());
         Related = new(Fields, http.RequestAborted);
         Values = new(Names, Related, Words, Service<ICompositeViewEngine>());
     }

@@ -7,6 +7,7 @@ using Behalf.AspNetCore.Controllers.Responding;
 using Behalf.AspNetCore.EntityFrameworkCore.Columns;
 using Behalf.AspNetCore.Framework;
 using Behalf.AspNetCore.Output.Fields;
+using Behalf.Policies;
 using Microsoft.AspNetCore.Mvc.ModelBinding;
 using Microsoft.EntityFrameworkCore.Metadata;
 
@@ -16,7 +17,7 @@ namespace Behalf.AspNetCore.Views.Fields;
 /// Which fields of a type pages show, and what they call a row. What JSON leaves out, they leave out too.
 /// </summary>
 internal sealed class ShownFields(
-    IModelMetadataProvider metadata, Names names, FieldVisibility visibility, ResponseShape shape)
+    IModelMetadataProvider metadata, Names names, FieldVisibility visibility, ResponseShape shape, PolicySet policies)
 {
     private static readonly string[] NamingFields =
         ["Name", "Title", "DisplayName", "FullName", "UserName", "Label", "Subject"];
@@ -37,6 +38,7 @@ internal sealed class ShownFields(
 
     /// <summary>
     /// The field that names a row: that of [DisplayColumn], one with a usual name, or else the first text.
+    /// A stamp says who made the row, and not what it is.
     /// </summary>
     public ShownField? NamingFieldOf(ITypeBase type)
     {
@@ -49,7 +51,8 @@ internal sealed class ShownFields(
             ?? fields.Where(field =>
                 field.Metadata.ModelType == typeof(string)
                 && field.ForeignKey is null
-                && !field.Stored.Property.IsKey())
+                && !field.Stored.Property.IsKey()
+                && policies.Find(type.ClrType)?.Stamps.Any(stamp => stamp.Field == field.Path) != true)
                 .OrderBy(field =>
                     !field.Metadata.ValidatorMetadata
                         .OfType<RequiredAttribute>()
