@@ -127,7 +127,7 @@ public abstract class JobTests(bool onPostgres) : JobTest(onPostgres)
         Staff.Answer = _ => new(new("owner", profile, tenant), 1);
         await RunAsync(id, "Failed");
 
-        Assert.Contains("in the tenant acme no longer resolves, or the resolver answered with another profile or tenant", FailureOf(id), StringComparison.Ordinal);
+        Assert.Contains("in the tenant acme no longer resolves, or the resolver answered with another profile, tenant or impersonator", FailureOf(id), StringComparison.Ordinal);
         Assert.Empty(Probe.Seen);
     }
 
