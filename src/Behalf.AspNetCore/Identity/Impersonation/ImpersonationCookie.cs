@@ -1,5 +1,4 @@
-using System.Security.Cryptography;
-using System.Text.Json;
+using Behalf.AspNetCore.Framework;
 using Microsoft.AspNetCore.DataProtection;
 using Microsoft.AspNetCore.Http;
 
@@ -10,37 +9,23 @@ namespace Behalf.AspNetCore.Identity.Impersonation;
 /// </summary>
 internal sealed class ImpersonationCookie(IDataProtectionProvider protection, CookieBuilder cookie)
 {
-    private readonly IDataProtector _protector = protection.CreateProtector("Behalf.Impersonation");
+    private readonly ProtectedCookie<Choice> _cookie =
+        new(protection.CreateProtector("Behalf.Impersonation"), cookie);
 
-    public bool IsIn(HttpContext context) => context.Request.Cookies.ContainsKey(cookie.Name!);
+    public bool IsIn(HttpContext context) => _cookie.IsIn(context);
 
     /// <summary>The other user, or null if the cookie is absent, unreadable or not this user's.</summary>
     public ActorKey? Read(HttpContext context, ActorKey real)
     {
-        if (context.Request.Cookies[cookie.Name!] is not { } text)
-        {
-            return null;
-        }
-
-        try
-        {
-            Choice? choice = JsonSerializer.Deserialize<Choice>(_protector.Unprotect(text), JsonSerializerOptions.Web);
-            bool isOwn = choice is not null && choice.User == real.User && choice.Tenant == real.Tenant;
-            return isOwn ? choice!.As : null;
-        }
-        catch (Exception error) when (error is CryptographicException or JsonException)
-        {
-            return null;
-        }
+        Choice? choice = _cookie.Read(context);
+        bool isOwn = choice is not null && choice.User == real.User && choice.Tenant == real.Tenant;
+        return isOwn ? choice!.As : null;
     }
 
-    public void Write(HttpContext context, ActorKey real, ActorKey other) => context.Response.Cookies.Append(
-        cookie.Name!,
-        _protector.Protect(
-            JsonSerializer.Serialize(new Choice(1, real.User, real.Tenant, other), JsonSerializerOptions.Web)),
-        cookie.Build(context));
+    public void Write(HttpContext context, ActorKey real, ActorKey other) =>
+        _cookie.Write(context, new(1, real.User, real.Tenant, other));
 
-    public void Delete(HttpContext context) => context.Response.Cookies.Delete(cookie.Name!, cookie.Build(context));
+    public void Delete(HttpContext context) => _cookie.Delete(context);
 
     private sealed record Choice(int Version, string? User, string? Tenant, ActorKey? As);
 }
