@@ -84,27 +84,17 @@ internal sealed class AccessSql(QueryScope scope, RuleJoins? joins)
         scope.Rules.Guards(entity) ? OrElse(scope.Parameters.IsSystem(entity.ClrType), test()) : Constant(true);
 
     private Expression RulesAllow(IEntityType entity, Expression row, Access[] parts) =>
-        ByType(entity, row, (type, typed) => All(parts.SelectMany(part => Demands(type, typed, part))));
+        ByType(entity, row, (type, typed) => Meets(Clause.Fewest(Clause.Of(type, parts)), typed));
 
     /// <summary>Every Require holds, no Deny holds, and some Allow holds.</summary>
-    private List<Expression> Demands(ProtectedType type, Expression row, Access part, Expression? orGranted = null)
-    {
-        List<Expression> demands = [];
-        List<Expression> grants = orGranted is null ? [] : [orGranted];
-        foreach (MappedRule rule in type.Rules.Where(rule => rule.Governs(part)))
-        {
-            Expression holds = Holds(rule, row);
-            if (rule.Grants)
-            {
-                grants.Add(holds);
-            }
-            else
-            {
-                demands.Add(rule.Kind == RuleKind.Deny ? Not(holds) : holds);
-            }
-        }
+    private List<Expression> Demands(ProtectedType type, Expression row, Access part, Expression orGranted) =>
+        [Meets(Clause.DemandsOf(type, part), row), OrElse(orGranted, Meets([Clause.GrantsOf(type, part)], row))];
 
-        return [.. demands, Any(grants)];
+    private Expression Meets(IEnumerable<Clause> clauses, Expression row)
+    {
+        Expression Favours(MappedRule rule) => rule.OutcomeAgainstActor ? Not(Holds(rule, row)) : Holds(rule, row);
+
+        return All(clauses.Select(clause => Any(clause.Rules.Select(Favours))));
     }
 
     /// <summary>Gives each concrete type of a hierarchy its own test.</summary>
