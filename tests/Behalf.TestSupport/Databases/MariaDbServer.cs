@@ -28,7 +28,7 @@ public sealed class MariaDbServer : IDisposable
         return server;
     });
 
-    private readonly string _directory = Path.Combine(Path.GetTempPath(), $"behalf-mariadb-{Guid.NewGuid():N}");
+    private readonly string _directory = Path.Combine(Scratch.Folder, $"behalf-mariadb-{Guid.NewGuid():N}");
     private readonly int _port = Loopback.FreePort();
     private readonly Process _process;
 

@@ -2,7 +2,6 @@ using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Diagnostics;
 using MySqlConnector;
-using Npgsql;
 using Xunit;
 
 namespace Behalf.TestSupport;
@@ -15,7 +14,8 @@ public sealed class TestStore : IDisposable
     /// <summary>The oldest MariaDB that is tested. Naming it spares each context a question to the server.</summary>
     public static readonly ServerVersion MariaDbVersion = new MariaDbServerVersion(new Version(10, 11));
 
-    private readonly string _file = Path.Combine(Path.GetTempPath(), $"behalf-{Guid.NewGuid():N}.db");
+    private readonly string _file = Path.Combine(Scratch.Folder, $"behalf-{Guid.NewGuid():N}.db");
+    private bool _isDisposed;
 
     public TestStore()
     {
@@ -80,14 +80,16 @@ public sealed class TestStore : IDisposable
 
     public void Dispose()
     {
+        if (_isDisposed)
+        {
+            return;
+        }
+
+        _isDisposed = true;
         switch (Database)
         {
             case TestDatabase.Postgres:
-                using (var connection = new NpgsqlConnection(ConnectionString))
-                {
-                    NpgsqlConnection.ClearPool(connection);
-                }
-
+                PostgresServer.Shared.Recycle(ConnectionString);
                 break;
             case TestDatabase.MariaDb:
                 using (var connection = new MySqlConnection(ConnectionString))
