@@ -26,7 +26,7 @@ internal static partial class HiddenParentWarning
     }
 
     [LoggerMessage(
-        3,
+        5,
         LogLevel.Warning,
         "A query that joins {Type}.{Parent} drops the rows whose parent is hidden. "
         + "If everyone who can read the parent may read these rows too, and nobody else, use Follow(…, Access.Read) "

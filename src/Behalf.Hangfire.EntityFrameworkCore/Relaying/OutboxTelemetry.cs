@@ -41,14 +41,14 @@ internal sealed partial class OutboxTelemetry : IDisposable
     }
 
     [LoggerMessage(
-        11,
+        21,
         LogLevel.Error,
         "The job outbox of {Context} cannot be read or written. Its jobs are kept, and it is tried again",
         EventName = "SweepFailed")]
     public partial void SweepFailed(string context, Exception failure);
 
     [LoggerMessage(
-        12,
+        22,
         LogLevel.Warning,
         "{Context} cannot be created outside a request. If it has a job outbox, call HandOverJobsAsync on each of "
             + "its databases at start-up, or what a crash left there waits for that database's next job",
@@ -65,7 +65,7 @@ internal sealed partial class OutboxTelemetry : IDisposable
             new Measurement<T>(measure(backlogs), new KeyValuePair<string, object?>(ContextTag, backlogs.Key)));
 
     [LoggerMessage(
-        10,
+        20,
         LogLevel.Error,
         "Job {Id} in the outbox of {Context} could not be handed to Hangfire. It is kept, and tried again",
         EventName = "HandOverFailed")]
