@@ -20,7 +20,7 @@ internal sealed class ListOrder<TRow>(
 
     public IQueryable<TRow> Apply(IQueryable<TRow> rows)
     {
-        string[] terms = query.Texts(ListPlan<TRow>.Sort, splitAtCommas: true);
+        string[] terms = query.Texts(ListParameters.Sort, splitAtCommas: true);
         if (terms.Length == 0
             && plan.DefaultSort?.Invoke(rows) is { } byDefault
             && readable.For(rows, byDefault) == ReadableRows<TRow>.All)
@@ -58,7 +58,7 @@ internal sealed class ListOrder<TRow>(
             string[] offered =
                 [.. plan.Sorts.Where(sort => readable.For(sort.Value) is not null).Select(sort => sort.Key)];
             query.Refuse(
-                ListPlan<TRow>.Sort,
+                ListParameters.Sort,
                 offered.Length == 0 ? "{0} cannot use '{1}'." : "{0} cannot use '{1}'. Choose among {2}.",
                 PlainText.Line(NameIn(term), 50),
                 string.Join(", ", offered));

@@ -8,11 +8,6 @@ namespace Behalf.AspNetCore.EntityFrameworkCore.Lists;
 /// <summary>The plan section with the filters, sorts and page size of a list.</summary>
 internal sealed class ListPlan<TRow> : ICheckedSection
 {
-    public const string Scope = "scope";
-    public const string Sort = "sort";
-    public const string Page = "page";
-    public const string Size = "pageSize";
-
     public ParameterExpression Row { get; } = Expression.Parameter(typeof(TRow), "row");
 
     public Dictionary<string, ListFilter> Filters { get; } = new(StringComparer.OrdinalIgnoreCase);
@@ -34,18 +29,18 @@ internal sealed class ListPlan<TRow> : ICheckedSection
             filter.Name, filter.Kind == FilterKind.AnyOf ? filter.ValueType.MakeArrayType() : filter.ValueType)),
         .. new QueryParameter[]
         {
-            new(Scope, typeof(string), [.. Scopes.Keys]),
-            new(Sort, typeof(string), [.. Sorts.Keys.SelectMany(name => new[] { name, $"-{name}" })]),
+            new(ListParameters.Scope, typeof(string), [.. Scopes.Keys]),
+            new(ListParameters.Sort, typeof(string), [.. Sorts.Keys.SelectMany(name => new[] { name, $"-{name}" })]),
         }.Where(parameter => parameter.Choices is not []),
-        new(Page, typeof(int)),
-        new(Size, typeof(int)),
+        new(ListParameters.Page, typeof(int)),
+        new(ListParameters.Size, typeof(int)),
     ];
 
     public void Check(Plan plan)
     {
         foreach (ListFilter filter in Filters.Values)
         {
-            if (new[] { Scope, Sort, Page, Size }.Contains(filter.Name, StringComparer.OrdinalIgnoreCase))
+            if (ListParameters.All.Contains(filter.Name, StringComparer.OrdinalIgnoreCase))
             {
                 plan.Report($"a filter cannot be called '{filter.Name}', which the list itself uses. Give it a name.");
             }

@@ -37,11 +37,11 @@ internal sealed class ListQuery<TRow>(
     public async Task<Listing<TRow>> RunAsync()
     {
         http.Features.Set<IListOffers>(this);
-        IQueryable<TRow> rows = _query.Texts(ListPlan<TRow>.Scope, splitAtCommas: true)
+        IQueryable<TRow> rows = _query.Texts(ListParameters.Scope, splitAtCommas: true)
             .Aggregate(plan.Filters.Values.Aggregate(source, Filter), Scope);
         IQueryable<TRow> sorted = new ListOrder<TRow>(plan, Entity, _query, _readable).Apply(rows);
-        int size = (int?)_query.Number(ListPlan<TRow>.Size, plan.MaxPageSize) ?? plan.PageSize;
-        int page = (int?)_query.Number(ListPlan<TRow>.Page, int.MaxValue / size) ?? 1;
+        int size = (int?)_query.Number(ListParameters.Size, plan.MaxPageSize) ?? plan.PageSize;
+        int page = (int?)_query.Number(ListParameters.Page, int.MaxValue / size) ?? 1;
         if (errors.ErrorCount > 0)
         {
             return new([], 0, 1, size, this);
@@ -103,7 +103,7 @@ internal sealed class ListQuery<TRow>(
         if (plan.Scopes.GetValueOrDefault(name)?.Invoke(rows) is not { } scoped)
         {
             _query.Refuse(
-                ListPlan<TRow>.Scope,
+                ListParameters.Scope,
                 plan.Scopes.Count == 0 ? "{0} is not offered here." : "{0} must be among {1}.",
                 string.Join(", ", plan.Scopes.Keys));
             return rows;
@@ -111,7 +111,7 @@ internal sealed class ListQuery<TRow>(
 
         if (_readable.For(rows, scoped) is not { } readable)
         {
-            _query.Refuse(ListPlan<TRow>.Scope, Unreadable);
+            _query.Refuse(ListParameters.Scope, Unreadable);
             return rows;
         }
 

@@ -84,6 +84,7 @@ internal sealed class PartBinder(RelationWrite write) : RelationBinder(write)
                 inner = CopyOf(inner, owned.TargetEntityType);
             }
 
+            // A setter could reach what the copy still shares with the original, such as its listeners.
             if (owned.FieldInfo is { } field)
             {
                 field.SetValue(copy, inner);

@@ -30,10 +30,6 @@ internal sealed class RelationFinder(IEntityType entity, ModelRules rules, Polic
             return problems.Count == 0 ? found : throw new PolicyException(problems);
         });
 
-    public static string[] StampsOf(PolicySet policies, Type type, bool onEverySave) =>
-        [.. policies.Find(type)?.Stamps.Where(stamp => stamp.OnEverySave || !onEverySave).Select(stamp => stamp.Field)
-            ?? []];
-
     private static MemberPath[] KeyOf(ITypeBase type, IEnumerable<IProperty> ofOwner)
     {
         IProperty[] own = [.. (type as IEntityType)?.FindPrimaryKey()?.Properties.Except(ofOwner) ?? []];
@@ -87,7 +83,7 @@ internal sealed class RelationFinder(IEntityType entity, ModelRules rules, Polic
     private Relation Parts(
         InputRelation declared, IPropertyBase member, ITypeBase type, IReadOnlyList<IProperty> ofOwner)
     {
-        string[] stamps = StampsOf(policies, type.ClrType, onEverySave: false);
+        string[] stamps = policies.StampedFieldsOf(type.ClrType);
         IEnumerable<string> paths = declared.ItemFields ?? StoredField.Of(type)
             .Where(field =>
                 !ofOwner.Contains(field.Property) && !stamps.Contains(field.Path) && IsForInput(field, type.ClrType))
@@ -100,7 +96,7 @@ internal sealed class RelationFinder(IEntityType entity, ModelRules rules, Polic
 
         InputList item = InputList.OfFields(type.ClrType, paths, problems.Add) with
         {
-            Stamps = StampsOf(policies, type.ClrType, onEverySave: true),
+            Stamps = policies.StampedFieldsOf(type.ClrType, onEverySave: true),
         };
         return new(declared, member, KeyOf(type, ofOwner), item);
     }

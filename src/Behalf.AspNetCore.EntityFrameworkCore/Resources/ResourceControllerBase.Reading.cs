@@ -73,7 +73,7 @@ public abstract partial class ResourceControllerBase<TRow>
         ResourceOutline outline = plan.Section<ResourceOutline>();
         (outline.RowType, outline.Input, outline.Actions) = (typeof(TRow), new(typeof(TRow), []), actions);
         outline.QueryParameters.AddRange(
-            [("History", new("before", typeof(long))), ("History", new(ListPlan<TRow>.Size, typeof(int)))]);
+            [("History", new("before", typeof(long))), ("History", new(ListParameters.Size, typeof(int)))]);
         outline.IdOf = (controller, row) => ((IResource)controller).IdOf(row);
         outline.IsBoundByApp = Overrides(plan.Controller, nameof(BindAsync), typeof(ResourceChange<TRow>));
         outline.DeleteConfirmation = typeof(ResourceControllerBase<TRow>).GetMethod(nameof(DestroyAsync), NotPublic);
@@ -186,7 +186,7 @@ public abstract partial class ResourceControllerBase<TRow>
 
         var query = new QueryValues(HttpContext, ModelState, typeof(TRow));
         long before = query.Number("before", long.MaxValue) ?? long.MaxValue;
-        int size = (int?)query.Number(ListPlan<TRow>.Size, HistoryPageSize) ?? HistoryPageSize;
+        int size = (int?)query.Number(ListParameters.Size, HistoryPageSize) ?? HistoryPageSize;
         IReadOnlyList<HistoryEntry> entries =
             ModelState.ErrorCount > 0 ? [] : await Db.HistoryOfAsync(row, before, size + 1, HttpContext.RequestAborted);
         return Respond(new HistoryPage([.. entries.Take(size)], entries.Count > size ? entries[size - 1].Id : null));

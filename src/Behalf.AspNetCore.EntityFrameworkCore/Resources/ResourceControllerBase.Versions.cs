@@ -4,7 +4,6 @@ using Behalf.AspNetCore.Authorization.Grants;
 using Behalf.AspNetCore.Controllers.Input;
 using Behalf.AspNetCore.Controllers.Resources;
 using Behalf.AspNetCore.Controllers.Responding;
-using Behalf.AspNetCore.EntityFrameworkCore.Relations;
 using Behalf.AspNetCore.EntityFrameworkCore.Resources;
 using Behalf.AspNetCore.EntityFrameworkCore.Versions;
 using Behalf.AspNetCore.Output.Json;
@@ -62,7 +61,7 @@ public abstract partial class ResourceControllerBase<TRow>
     private async Task<PastVersion?> VersionAtAsync(TRow row, long entry)
     {
         PastRow<TRow> past = await Db.AsOfAsync(row, entry, HttpContext.RequestAborted);
-        string[] stamps = RelationFinder.StampsOf(Policies, row.GetType(), onEverySave: true);
+        string[] stamps = Policies.StampedFieldsOf(row.GetType(), onEverySave: true);
         return past.Existed
             ? new(entry, past, past.Row, Db.Model.FindRuntimeEntityType(past.Row.GetType())!, past.Unknown)
             {

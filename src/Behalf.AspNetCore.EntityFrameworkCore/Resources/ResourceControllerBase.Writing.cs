@@ -192,7 +192,7 @@ public abstract partial class ResourceControllerBase<TRow>
 
         InputList list = Outline.Input with
         {
-            Stamps = RelationFinder.StampsOf(Policies, change.Row.GetType(), onEverySave: true),
+            Stamps = Policies.StampedFieldsOf(change.Row.GetType(), onEverySave: true),
             IsBoundByApp = Outline.IsBoundByApp,
         };
         change.Bound = await InputBinder.BindAsync(this, target with { List = list }, sent);

@@ -52,7 +52,7 @@ internal sealed class ShownFields(
                 field.Metadata.ModelType == typeof(string)
                 && field.ForeignKey is null
                 && !field.Stored.Property.IsKey()
-                && policies.Find(type.ClrType)?.Stamps.Any(stamp => stamp.Field == field.Path) != true)
+                && !policies.StampedFieldsOf(type.ClrType).Contains(field.Path))
                 .OrderBy(field =>
                     !field.Metadata.ValidatorMetadata
                         .OfType<RequiredAttribute>()

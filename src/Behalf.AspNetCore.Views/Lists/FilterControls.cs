@@ -20,7 +20,7 @@ internal sealed class FilterControls(PageKit kit, IListOffers list, ViewDataDict
     {
         get
         {
-            string[] chosen = SentFor(ListAddress.Scope, splits: true);
+            string[] chosen = SentFor(ListParameters.Scope, splits: true);
             return
             [
                 .. list.Scopes.Select(name =>
@@ -35,7 +35,7 @@ internal sealed class FilterControls(PageKit kit, IListOffers list, ViewDataDict
     /// <summary>The parameters that the form has no control for, and must not lose.</summary>
     public IEnumerable<(string Name, string? Value)> Kept =>
         from parameter in Query
-        where !list.Filters.Select(filter => filter.Name).Append(ListAddress.Page).Append(ListAddress.Scope)
+        where !list.Filters.Select(filter => filter.Name).Append(ListParameters.Page).Append(ListParameters.Scope)
                 .Contains(parameter.Key, StringComparer.OrdinalIgnoreCase)
             && data.ModelState[parameter.Key] is not { Errors.Count: > 0 }
         from value in parameter.Value
@@ -44,7 +44,7 @@ internal sealed class FilterControls(PageKit kit, IListOffers list, ViewDataDict
     public bool IsFiltering =>
         list.Filters
             .Select(filter => filter.Name)
-            .Append(ListAddress.Scope)
+            .Append(ListParameters.Scope)
             .Any(name => SentFor(name, splits: false).Length > 0);
 
     public static string LabelOf(PageKit kit, IEntityType entity, ListField field) =>

@@ -22,10 +22,7 @@ internal static class ListColumns
             : null;
         string[] sorted = [.. listing.Offers.Sorts.Select(sort => sort.Path)];
         string[] permitted = [.. kit.Outline?.Input.Fields.Select(field => field.Path) ?? []];
-        string[] stamped =
-        [
-            .. kit.Service<PolicySet>().Find(listing.Offers.Entity.ClrType)?.Stamps.Select(stamp => stamp.Field) ?? [],
-        ];
+        string[] stamped = kit.Service<PolicySet>().StampedFieldsOf(listing.Offers.Entity.ClrType);
         int? RankOf(ShownField field) => field switch
         {
             _ when field == name || sorted.Contains(field.Path) => 0,

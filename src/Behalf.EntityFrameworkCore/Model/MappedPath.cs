@@ -29,6 +29,10 @@ internal sealed class MappedPath(IPropertyBase[] steps, bool isEmbedded)
     public static bool IsOwned(INavigationBase member) =>
         member is INavigation { ForeignKey.IsOwnership: true, IsOnDependent: false };
 
+    /// <summary>The owned and complex members of a type.</summary>
+    public static IEnumerable<IPropertyBase> EmbeddedIn(ITypeBase type) => type.GetComplexProperties()
+        .Concat<IPropertyBase>((type as IEntityType)?.GetNavigations().Where(IsOwned) ?? []);
+
     /// <summary>The type of an owned or complex member, or of its items.</summary>
     public static ITypeBase TypeOf(IPropertyBase member) =>
         member is INavigation owned ? owned.TargetEntityType : ((IComplexProperty)member).ComplexType;
@@ -90,8 +94,7 @@ internal sealed class MappedPath(IPropertyBase[] steps, bool isEmbedded)
             yield return new([.. above, property], isEmbedded);
         }
 
-        IEnumerable<IPropertyBase> owned = (type as IEntityType)?.GetNavigations().Where(IsOwned) ?? [];
-        foreach (IPropertyBase member in type.GetComplexProperties().Concat(owned))
+        foreach (IPropertyBase member in EmbeddedIn(type))
         {
             if (member.IsCollection)
             {

@@ -28,8 +28,7 @@ internal static class MemberPolicyCheck
             from held in property.ClrType.GenericTypeArguments
                 .Append(property.ClrType.GetElementType() ?? property.ClrType)
             select (prefix + property.Name, held);
-        IEnumerable<IPropertyBase> owned = (type as IEntityType)?.GetNavigations().Where(MappedPath.IsOwned) ?? [];
-        return values.Concat(type.GetComplexProperties().Concat(owned).SelectMany(member =>
+        return values.Concat(MappedPath.EmbeddedIn(type).SelectMany(member =>
             MembersOf(MappedPath.TypeOf(member), $"{prefix}{member.Name}.")
                 .Prepend((prefix + member.Name, MappedPath.TypeOf(member).ClrType))));
     }

@@ -52,17 +52,12 @@ internal sealed class MemberResolver(IEntityType entity, Expression row)
     }
 
     /// <summary>The types of the owned and complex members of a type, at any depth.</summary>
-    private static IEnumerable<ITypeBase> EmbeddedIn(ITypeBase type)
-    {
-        IEnumerable<IPropertyBase> owned = (type as IEntityType)?.GetNavigations().Where(MappedPath.IsOwned) ?? [];
-        return type.GetComplexProperties().Concat(owned)
-            .Select(MappedPath.TypeOf)
-            .SelectMany(member => EmbeddedIn(member).Prepend(member));
-    }
+    private static IEnumerable<ITypeBase> TypesIn(ITypeBase type) =>
+        MappedPath.EmbeddedIn(type).Select(MappedPath.TypeOf).SelectMany(member => TypesIn(member).Prepend(member));
 
     // A complex type is no entity, and an owned class may have other owners too.
     private ITypeBase? OnlyItemOf(Type type) =>
-        EmbeddedIn(entity).Where(member => member.ClrType == type).ToArray() is [var only] ? only : null;
+        TypesIn(entity).Where(member => member.ClrType == type).ToArray() is [var only] ? only : null;
 
     // A cast to an interface or a base class changes nothing about the row.
     private ITypeBase? TypeAfterCast(UnaryExpression cast)

@@ -32,6 +32,10 @@ internal sealed class PolicySet(IReadOnlyList<Declarations> policies, PolicyOpti
     public TypeRules? Find(Type type) =>
         _byType.TryGetValue(type, out TypeRules? rules) ? rules : _byType.GetOrAdd(type, Merge);
 
+    /// <summary>The paths of a type's stamped fields: all, or only those that every save stamps.</summary>
+    public string[] StampedFieldsOf(Type type, bool onEverySave = false) =>
+        [.. from stamp in Find(type)?.Stamps ?? [] where stamp.OnEverySave || !onEverySave select stamp.Field];
+
     /// <summary>The rules that these policies declare, and those that follow from them.</summary>
     public Rule[] RulesOf(Declarations[] applying)
     {

@@ -61,7 +61,7 @@ internal sealed class Checkpoint
     {
         object holder = entry.Entity;
         _entries[holder] = entry;
-        foreach (IPropertyBase member in Members.EmbeddedIn(entry.Metadata))
+        foreach (IPropertyBase member in MappedPath.EmbeddedIn(entry.Metadata))
         {
             object? value = MappedPath.ValueIn(holder, member);
             object[] owned = member is INavigation ? [.. Members.ItemsOf(holder, member)] : [];

@@ -26,7 +26,7 @@ internal sealed class MemberReverter(
 
     public void Revert(object holder, ITypeBase type, PastValues values, string prefix = "")
     {
-        foreach (IPropertyBase member in Members.EmbeddedIn(type).Where(member => differs(prefix + member.Name)))
+        foreach (IPropertyBase member in MappedPath.EmbeddedIn(type).Where(member => differs(prefix + member.Name)))
         {
             string path = prefix + member.Name;
             if (member.IsCollection)

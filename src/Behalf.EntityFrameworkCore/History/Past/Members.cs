@@ -11,10 +11,6 @@ namespace Behalf.EntityFrameworkCore.History.Past;
 /// </summary>
 internal static class Members
 {
-    /// <summary>The owned and complex members of a type.</summary>
-    public static IEnumerable<IPropertyBase> EmbeddedIn(ITypeBase type) => type.GetComplexProperties()
-        .Concat<IPropertyBase>((type as IEntityType)?.GetNavigations().Where(MappedPath.IsOwned) ?? []);
-
     public static bool IsRequired(IPropertyBase member) =>
         member is IComplexProperty { IsNullable: false } or INavigation { ForeignKey.IsRequiredDependent: true };
 

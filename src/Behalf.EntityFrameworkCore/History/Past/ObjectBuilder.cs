@@ -31,7 +31,7 @@ internal sealed class ObjectBuilder(DbContext? tracker)
             Members.Set(created, property, values.Knows(path) ? values.ValueOf(path) : KeyOfOwner(property, owner));
         }
 
-        foreach (IPropertyBase member in Members.EmbeddedIn(type))
+        foreach (IPropertyBase member in MappedPath.EmbeddedIn(type))
         {
             string path = prefix + member.Name;
             if (member.IsCollection)
