@@ -12,17 +12,19 @@ internal static class FeedPages
     [
         ($"Feed page, integer keys, {store.Name}", () => MeasureAsync<int>(store, "n", "")),
         ($"Feed page, text keys, {store.Name}", () => MeasureAsync<string>(store, "'code-' || n", "code-")),
+        ($"Feed page, deleted parts, {store.Name}", () => MeasureAsync<int>(store, "n", "", deletesParts: true)),
     ];
 
-    private static async Task<string> MeasureAsync<TKey>(Store store, string key, string prefix)
+    private static async Task<string> MeasureAsync<TKey>(Store store, string key, string prefix, bool deletesParts = false)
     {
-        await using ServiceProvider host = new ServiceCollection().AddBehalf<Member>().AddPolicy<CratePolicy<TKey>>().Services.BuildServiceProvider();
+        await using ServiceProvider host = new ServiceCollection().AddBehalf<Member>()
+            .AddPolicy<CratePolicy<TKey>>().AddPolicy<SlatPolicy<TKey>>().Services.BuildServiceProvider();
         var options = new DbContextOptionsBuilder();
         _ = store.IsPostgres
             ? options.UseNpgsql(PostgresServer.Shared.CreateDatabase())
-            : options.UseSqlite($"Data Source={Path.Combine(store.Folder, $"feed-{typeof(TKey).Name}.db")}");
+            : options.UseSqlite($"Data Source={Path.Combine(store.Folder, $"feed-{Guid.NewGuid():N}.db")}");
         await using var db = new CrateDb<TKey>(options.UseBehalf(host).Options);
-        await FillAsync(db, store.Rows, key, prefix);
+        await FillAsync(db, store.Rows, key, prefix, deletesParts);
 
         string withIndexes = await FiguresAsync(db);
         await db.Database.ExecuteSqlRawAsync("""DROP INDEX "IX_BehalfHistory_Access_Id"; DROP INDEX "IX_BehalfHistory_At" """);
@@ -30,17 +32,19 @@ internal static class FeedPages
     }
 
     /// <summary>Firm 1 has nothing in the newest tenth, and firm 100 has no row at all.</summary>
-    private static async Task FillAsync(DbContext db, int entries, string key, string prefix)
+    private static async Task FillAsync(DbContext db, int entries, string key, string prefix, bool deletesParts)
     {
         int rows = entries / 10;
         db.Database.SetCommandTimeout(TimeSpan.FromMinutes(5));
         await db.Database.EnsureCreatedAsync();
         // ExecuteSqlRaw reads its text as a format string, so the braces of the JSON are doubled.
-        string deleted = """'{{"Type":"Crate","Values":{{"FirmId":"' || (n / 50 % """ + Firms + """) || '"}}}}'""";
+        string kept = deletesParts ? $"'Slat\",\"Values\":{{{{\"CrateId\":\"' || (n / 50 % {rows})" : $"'Crate\",\"Values\":{{{{\"FirmId\":\"' || (n / 50 % {Firms})";
+        string deleted = """'{{"Type":"' || """ + kept + """ || '"}}}}'""";
+        string deletedType = deletesParts ? "Slat" : "Crate";
         string fill = $"""
             {Store.Numbers(rows)} INSERT INTO "Crates" ("Id", "FirmId") SELECT {key}, n % {Firms} FROM numbers;
             {Store.Numbers(entries)} INSERT INTO "BehalfHistory" ("Version", "At", "RowType", "RowKey", "Access", "Trail", "Changes", "Remains")
-                SELECT 1, '2026-01-01 00:00:00Z', 'Crate',
+                SELECT 1, '2026-01-01 00:00:00Z', CASE WHEN n % 50 = 49 THEN '{deletedType}' ELSE 'Crate' END,
                     '["{prefix}' || CASE WHEN n % 50 = 49 THEN {rows} + n ELSE n % {rows} END || '"]',
                     CASE WHEN n % 50 = 49 THEN 'delete' ELSE 'update' END, '[]', '[]', CASE WHEN n % 50 = 49 THEN {deleted} END
                 FROM numbers WHERE n < {entries - rows} OR (n % {Firms} <> 1 AND (n % 50 <> 49 OR n / 50 % {Firms} <> 1));
@@ -66,7 +70,7 @@ internal static class FeedPages
     {
         using IDisposable scope = actor();
         List<double> times = [];
-        for (long began = Stopwatch.GetTimestamp(); times.Count < 5 || Stopwatch.GetElapsedTime(began).TotalSeconds < 2;)
+        for (long began = Stopwatch.GetTimestamp(); times.Count < 5 || Stopwatch.GetElapsedTime(began).TotalSeconds < 1;)
         {
             long start = Stopwatch.GetTimestamp();
             int found = (await db.HistoryFeedAsync()).Count;
@@ -87,6 +91,24 @@ internal static class FeedPages
         public int FirmId { get; set; }
     }
 
+    internal sealed class Slat<TKey>
+    {
+        public int Id { get; set; }
+
+        public required TKey CrateId { get; set; }
+
+        public Crate<TKey>? Crate { get; set; }
+    }
+
+    private sealed class SlatPolicy<TKey> : Policy<Member, Slat<TKey>>
+    {
+        public SlatPolicy()
+        {
+            PartOf(slat => slat.Crate);
+            KeepHistory();
+        }
+    }
+
     private sealed class CratePolicy<TKey> : Policy<Member, Crate<TKey>>
     {
         public CratePolicy()
@@ -98,7 +120,10 @@ internal static class FeedPages
 
     private sealed class CrateDb<TKey>(DbContextOptions options) : DbContext(options)
     {
-        protected override void OnModelCreating(ModelBuilder modelBuilder) =>
+        protected override void OnModelCreating(ModelBuilder modelBuilder)
+        {
             modelBuilder.UseHistorySearchIndexes().Entity<Crate<TKey>>().ToTable("Crates").HasIndex(crate => crate.FirmId);
+            modelBuilder.Entity<Slat<TKey>>().ToTable("Slats");
+        }
     }
 }

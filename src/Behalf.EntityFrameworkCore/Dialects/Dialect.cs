@@ -29,6 +29,9 @@ internal class Dialect
     /// <summary>What columns do to the values that they are given.</summary>
     public virtual ValueTraits Values => ValueTraits.Unknown;
 
+    /// <summary>Lets the database pass over the deletions that a reader cannot see. Without it, the app does.</summary>
+    public virtual RemainsSql? Remains => null;
+
     /// <summary>The level of the transactions that Behalf begins.</summary>
     public virtual IsolationLevel Isolation => IsolationLevel.Serializable;
 

@@ -13,6 +13,8 @@ internal sealed class MariaDbDialect : Dialect
 
     public override ValueTraits Values { get; } = new MariaDbValues();
 
+    public override RemainsSql Remains { get; } = new MariaDbRemains();
+
     /// <summary>The higher levels lock the gaps between rows, on which concurrent inserts deadlock.</summary>
     public override IsolationLevel Isolation => IsolationLevel.ReadCommitted;
 

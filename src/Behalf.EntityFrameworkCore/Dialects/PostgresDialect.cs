@@ -10,6 +10,8 @@ internal sealed class PostgresDialect : Dialect
 
     public override ValueTraits Values { get; } = new PostgresValues();
 
+    public override RemainsSql Remains { get; } = new PostgresRemains();
+
     public override IsolationLevel Isolation => IsolationLevel.Unspecified;
 
     public override bool ReleasesSavepoints => true;

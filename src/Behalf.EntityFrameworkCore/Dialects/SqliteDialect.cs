@@ -13,6 +13,8 @@ internal sealed class SqliteDialect : Dialect
 
     public override ValueTraits Values { get; } = new SqliteValues();
 
+    public override RemainsSql Remains { get; } = new SqliteRemains();
+
     public override bool JoinsAmbientTransactions => false;
 
     public override bool ReleasesSavepoints => true;

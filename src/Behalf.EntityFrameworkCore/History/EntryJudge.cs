@@ -20,7 +20,20 @@ internal sealed class EntryJudge(HistoryTable table, IActor? actor)
     private readonly Dictionary<(MappedRule Rule, string Question), bool?> _asked = [];
     private readonly Dictionary<long, RuleOutcomes?> _deleted = [];
 
+    public IActor? Actor => actor;
+
     private ModelRules Rules => table.Rules;
+
+    /// <summary>
+    /// The key by which a deleted row can still follow its parent, if there is one. Only the parent's own history can
+    /// tell the parent that the row had from a later row with the same key.
+    /// </summary>
+    public static IForeignKey? KeyToRecordedParent(MappedRule rule, ModelRules rules) =>
+        rule.Parent is { IsOnDependent: true, ForeignKey: var key }
+        && key.PrincipalKey.IsPrimaryKey()
+        && rules.HistoryNameOf.ContainsKey(key.PrincipalEntityType.GetRootType())
+            ? key
+            : null;
 
     public static bool ShowsHistory(RuleOutcomes? row) => row is not null && row.Allow(row.Type.History.Needs);
 
@@ -54,12 +67,11 @@ internal sealed class EntryJudge(HistoryTable table, IActor? actor)
         return visible;
     }
 
-    /// <summary>The deletions of rows that the actor could read.</summary>
-    public async Task<IEnumerable<Turn>> ReadableAsync(List<Turn> deletions)
+    /// <summary>The deletions of rows that would give the actor an access, for which the type is asked.</summary>
+    public async Task<IEnumerable<Turn>> AllowingAsync(List<Turn> deletions, Func<string, Access> accessTo)
     {
-        Turn[] known = [.. deletions.Where(deletion => _roots.ContainsKey(deletion.RowType))];
-        await JudgeDeletedAsync(known).ConfigureAwait(false);
-        return known.Where(deletion => ShowsHistory(_deleted[deletion.Id]));
+        await JudgeDeletedAsync(deletions).ConfigureAwait(false);
+        return deletions.Where(deletion => _deleted[deletion.Id]?.Allow(accessTo(deletion.RowType)) == true);
     }
 
     /// <summary>Whether the actor may see the history of the row that has this key, or that last had it.</summary>
@@ -76,7 +88,7 @@ internal sealed class EntryJudge(HistoryTable table, IActor? actor)
     private static RowName NameOf(HistoryRecord record) => new(record.RowType, record.RowKey);
 
     /// <summary>
-    /// The deletion of an entry's row, or the creation of another with its key. Null while the row _lives.
+    /// The deletion of an entry's row, or the creation of another with its key. Null while the row lives.
     /// </summary>
     private Turn? EndOfLife(HistoryRecord record) => record.Remains is not null
         ? new(record.Id, record.At, record.RowType, record.RowKey, record.Remains)
@@ -152,12 +164,10 @@ internal sealed class EntryJudge(HistoryTable table, IActor? actor)
         Dictionary<MappedRule, RowName> parents = [];
         foreach (MappedRule rule in type.Rules.Where(rule => rule.Kind == RuleKind.Follow))
         {
-            // Only the parent's own history can tell the parent that the row had from a later row with the same key.
-            if (rule.Parent is { IsOnDependent: true, ForeignKey: var key } && key.PrincipalKey.IsPrimaryKey()
-                && Rules.HistoryNameOf.TryGetValue(key.PrincipalEntityType.GetRootType(), out string? parentType)
+            if (KeyToRecordedParent(rule, Rules) is { } key
                 && RowKey.NamedBy(key, part => values[type.ColumnOf(part)]) is { IsComplete: true } parentKey)
             {
-                parents[rule] = new(parentType, parentKey.ToText());
+                parents[rule] = new(Rules.HistoryNameOf[key.PrincipalEntityType.GetRootType()], parentKey.ToText());
             }
         }
 

@@ -12,8 +12,8 @@ namespace Behalf.EntityFrameworkCore.History;
 internal sealed class EntrySearch(HistoryTable table, HistoryFilter filter)
 {
     /// <summary>The hierarchies whose entries can match.</summary>
-    public IEnumerable<KeyValuePair<IEntityType, string>> Roots =>
-        table.Rules.HistoryNameOf.Where(root => Type is null || root.Value == Type);
+    public IEntityType[] Roots =>
+        [.. table.Rules.HistoryNameOf.Where(root => Type is null || root.Value == Type).Select(root => root.Key)];
 
     /// <summary>Whether it has a text that no entry has, and that a database might refuse.</summary>
     public bool IsHopeless =>

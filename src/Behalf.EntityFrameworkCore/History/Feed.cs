@@ -1,8 +1,3 @@
-using System.Linq.Expressions;
-using Behalf.EntityFrameworkCore.Model;
-using Behalf.EntityFrameworkCore.Queries;
-using Microsoft.EntityFrameworkCore.Metadata;
-
 namespace Behalf.EntityFrameworkCore.History;
 
 /// <summary>
@@ -20,8 +15,8 @@ internal sealed class Feed(HistoryTable table, EntrySearch search, EntryJudge ju
     public async IAsyncEnumerable<List<HistoryRecord>> BatchesAsync(long before, int pageSize)
     {
         IQueryable<HistoryRecord> candidates = search.Candidates();
-        Dictionary<string, List<string>>? keys = null;
-        for (long budget = Math.Max(pageSize, 100); keys is null; budget *= 4)
+        ReadableRows? rows = null;
+        for (long budget = Math.Max(pageSize, 100); rows is null; budget *= 4)
         {
             for (long read = 0; read < budget;)
             {
@@ -37,10 +32,10 @@ internal sealed class Feed(HistoryTable table, EntrySearch search, EntryJudge ju
                 (read, before) = (read + size, records[^1].Id);
             }
 
-            keys = await ReadableKeysAsync(budget * KeysForEachEntry).ConfigureAwait(false);
+            rows = await ReadableRows.FindAsync(table, search.Roots, budget * KeysForEachEntry).ConfigureAwait(false);
         }
 
-        var ofRows = new EntriesByRow(table, candidates, keys, judge);
+        var ofRows = new EntriesByRow(table, candidates, rows, judge);
         for (int size = pageSize; before > long.MinValue; size = Math.Max(size, Batch.LaterSize))
         {
             long[] ids = await ofRows.NewestAsync(before, size).ConfigureAwait(false);
@@ -51,38 +46,5 @@ internal sealed class Feed(HistoryTable table, EntrySearch search, EntryJudge ju
 
             before = ids.Length < size ? long.MinValue : ids[^1];
         }
-    }
-
-    /// <summary>The keys of the stored rows that the actor can read, by type, or null if there are too many.</summary>
-    private async Task<Dictionary<string, List<string>>?> ReadableKeysAsync(long most)
-    {
-        Dictionary<string, List<string>> keys = [];
-        foreach ((IEntityType root, string name) in search.Roots)
-        {
-            IKey key = root.FindPrimaryKey()!;
-            Expression readable = RuleMarkers.Where(
-                QueryParts.AllRows(table.Call.Db, root), row => RuleMarkers.AllowsCall(row, Access.Read));
-            int limit = (int)Math.Min(most + 1, int.MaxValue);
-            List<object?[]> rows = await table.Rows.Source.ReadAsync(
-                root,
-                readable,
-                row => key.Properties.Select(part => MappedPath.Read(row, part)),
-                byPrimaryKey: false,
-                limit).ConfigureAwait(false);
-            most -= rows.Count;
-            if (most < 0)
-            {
-                return null;
-            }
-
-            ProtectedType type = table.Rules.ForReading(root);
-            keys[name] =
-            [
-                .. rows.SelectMany(values => HistoryTable.WithDroppedDigit(type, new(key, values)))
-                    .Select(row => row.ToText()),
-            ];
-        }
-
-        return keys;
     }
 }
