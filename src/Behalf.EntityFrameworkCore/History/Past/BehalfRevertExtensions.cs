@@ -37,8 +37,8 @@ public static class BehalfRevertExtensions
 
     /// <summary>
     /// Gives a row the values that it had just after an entry, and saves it as any other change. A deleted row is
-    /// created again, and its delete entry stands for its last values. Unknown fields, stamps, parts and links are left
-    /// alone.
+    /// created again, and its delete entry stands for its last values. Unknown fields, stamps, versions, parts and
+    /// links are left alone.
     /// </summary>
     /// <param name="db">A context with no unsaved changes.</param>
     /// <param name="row">The row, or a stub with its key.</param>
@@ -61,9 +61,9 @@ public static class BehalfRevertExtensions
         }
 
         var call = new DbCall(db, Async: true, cancellationToken);
-        var reader = new PastReader(new(call));
-        Moment target = await reader.TargetOfAsync(row, entryId).ConfigureAwait(false);
-        PastState past = await reader.ReadAsync(row, target).ConfigureAwait(false);
+        PastState past = await new PastReader(new(call))
+            .ReadAsync(row, new(entryId, Time: null), forRevert: true)
+            .ConfigureAwait(false);
         var reverter = new Reverter(call, past);
         TRow reverted = As<TRow>(await reverter.FindOrCreateAsync().ConfigureAwait(false));
         var checkpoint = new Checkpoint(db, reverted);

@@ -10,21 +10,8 @@ internal sealed class PastReader(HistoryTable table)
 {
     private ModelRules Rules => table.Rules;
 
-    /// <summary>
-    /// The moment that a revert goes back to. While a soft delete is the row's latest change, there is nothing to go
-    /// back to after it, so it stands for the row before it, as a real one does.
-    /// </summary>
-    public async Task<Moment> TargetOfAsync(object row, long entryId)
-    {
-        List<Life> lives = await LivesAsync(HistoryTable.KeyOf(table.Call.Db, row), entryId).ConfigureAwait(false);
-        bool isSoftDelete = lives is [{ IsOver: false, Last: var last }]
-            && last.Id == entryId
-            && last.Access == Access.Delete.Name;
-        return new(isSoftDelete ? entryId - 1 : entryId, Time: null);
-    }
-
     /// <exception cref="AccessDeniedException">The row is hidden, or there never was one.</exception>
-    public async Task<PastState> ReadAsync(object row, Moment moment)
+    public async Task<PastState> ReadAsync(object row, Moment moment, bool forRevert = false)
     {
         RowKey key = HistoryTable.KeyOf(table.Call.Db, row);
         IEntityType root = key.Key.DeclaringEntityType;
@@ -50,6 +37,7 @@ internal sealed class PastReader(HistoryTable table)
         }
 
         StoredRow? living = life is null || life == present ? stored : null;
+        moment = forRevert && life is not null ? TargetOfRevert(moment, life, living) : moment;
         var replay = new Replay(life?.Entries ?? [], moment, living, table.Names);
         ProtectedType type = TypeByDiscriminator(root, replay)
             ?? living?.Type
@@ -62,6 +50,26 @@ internal sealed class PastReader(HistoryTable table)
             IsReplaced = stored is not null && living is null && present?.IsOfSameRowAs(life!) != true,
             RestoreStep = stored is null ? life!.RestoreStep : null,
         };
+    }
+
+    /// <summary>
+    /// A soft delete stands for the row before it, as a real one does, so that a second restore deletes nothing. Only
+    /// where the row was changed afterwards, and has stayed deleted, is there anything to go back to after it.
+    /// </summary>
+    private static Moment TargetOfRevert(Moment moment, Life life, StoredRow? living)
+    {
+        static bool Deletes(HistoryRecord record) => record.Access == Access.Delete.Name;
+
+        if (life.Entries.SkipWhile(record => record.Id != moment.EntryId).ToArray() is not [var entry, .. var later]
+            || !Deletes(entry)
+            || entry.Remains is not null)
+        {
+            return moment;
+        }
+
+        bool isDeleted = living?.Type.Rules.SoftDeletes.Any(rule => living.OutcomeOf(rule) == true) == true;
+        bool wasChangedWhileDeleted = isDeleted && later.Length > 0 && !later.Any(Deletes);
+        return wasChangedWhileDeleted ? moment : new(entry.Id - 1, Time: null);
     }
 
     /// <summary>The key and the type are known whatever history leaves out.</summary>
@@ -96,13 +104,12 @@ internal sealed class PastReader(HistoryTable table)
     }
 
     /// <summary>Each row that has had this key, oldest first.</summary>
-    private async Task<List<Life>> LivesAsync(RowKey key, long fromId = long.MinValue)
+    private async Task<List<Life>> LivesAsync(RowKey key)
     {
         string type = Rules.HistoryNameOf[key.Key.DeclaringEntityType];
         string[] spellings = await table.SpellingsAsync(key).ConfigureAwait(false);
         IQueryable<HistoryRecord> entries = table.WithKeys(table.OfType(table.All, type), spellings).Single()
             .Where(record => record.Access == "create" || record.Access == "update" || record.Access == "delete")
-            .Where(record => record.Id >= fromId)
             .OrderBy(record => record.Id);
         List<HistoryRecord> records = await table.ReadAsync(entries).ConfigureAwait(false);
         return Life.Of(records.Where(record => record.RowType == type && spellings.Contains(record.RowKey)));

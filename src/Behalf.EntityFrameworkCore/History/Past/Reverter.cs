@@ -179,13 +179,13 @@ internal sealed class Reverter(DbCall call, PastState past)
         Db.ChangeTracker.DetectChanges();
     }
 
-    /// <summary>Stamps and concurrency tokens move on, as with any other change.</summary>
+    /// <summary>Stamps and versions move on, as with any other change.</summary>
     private bool IsReverted(Column column, StoredRow stored) =>
         Values.Knows(column.Path)
         && !column.Same(Values.ValueOf(column.Path), stored[column])
         && !Type.IsStamped(column)
         && !column.IsSetByDatabaseOnUpdate
-        && column.Property is { IsConcurrencyToken: false }
+        && !VersionTokens.IsVersion(column)
         && column.Property.GetAfterSaveBehavior() == PropertySaveBehavior.Save;
 
     private bool Differs(EmbeddedField field, StoredRow stored) =>

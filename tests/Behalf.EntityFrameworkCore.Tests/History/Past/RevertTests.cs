@@ -1,3 +1,4 @@
+using System.ComponentModel.DataAnnotations;
 using Behalf.Tests.Needs;
 
 namespace Behalf.Tests.Past;
@@ -104,6 +105,72 @@ public sealed class RevertTests : PastTest
     }
 
     [Fact]
+    public async Task Restoring_by_a_soft_deletes_entry_a_second_time_does_not_delete_the_row_again()
+    {
+        StartRecorded(article => article.DeletedWhen(a => a.Gone));
+        Step(Member.A, db => db.Add(new Article { Id = 1, Likes = 1 }));
+        long deleted = Step(Member.A, db => Load(db).Gone = true);
+        async Task AssertRestoresAsync()
+        {
+            await AsAsync(Member.A, db => db.RevertAsync(First, deleted));
+            Assert.Equal((false, 1), (Stored().Gone, Stored().Likes));
+        }
+
+        await AssertRestoresAsync();
+        await AssertRestoresAsync();
+        Assert.Equal(3, Log().Count);
+
+        Step(Member.A, db => Load(db).Likes = 2);
+        await AssertRestoresAsync();
+        Step(Member.A, db => Load(db).Gone = true);
+        await AssertRestoresAsync();
+        Step(null, db => db.Remove(Load(db)));
+        await AssertRestoresAsync();
+    }
+
+    [Fact]
+    public async Task A_revert_reads_the_rows_entries_once()
+    {
+        StartRecorded();
+        long created = Step(Member.A, db => db.Add(new Article { Id = 1 }));
+        Step(Member.A, db => Load(db).Likes = 1);
+
+        IReadOnlyList<string> sent = Commands.During(() => AsAsync(Member.A, db => db.RevertAsync(First, created)).GetAwaiter().GetResult());
+
+        Assert.Single(sent, sql => sql.StartsWith("SELECT", StringComparison.Ordinal) && sql.Contains("Changes", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task A_concurrency_token_goes_back_if_it_is_data_and_not_if_it_is_a_version()
+    {
+        Start(model => model.Entity<Account>(), behalf => behalf.With<Account>(account => _ = (account.AllowAll(), account.KeepHistory())));
+        long created = Step(Member.A, db => db.Add(new Account { Id = 1, Holder = "one", Balance = 1 }));
+        var changed = new Account { Id = 1, Holder = "two", Balance = 2, Version = 1, ConcurrencyStamp = "next", Mark = Guid.NewGuid() };
+        Step(Member.A, db =>
+        {
+            db.Entry(db.Set<Account>().Single()).CurrentValues.SetValues(changed);
+            return null;
+        });
+
+        await AsAsync(Member.A, db => db.RevertAsync(new Account { Id = 1 }, created));
+
+        Assert.Equal(changed with { Holder = "one", Balance = 1 }, AsSystem(db => db.Set<Account>().Single()));
+    }
+
+    [Fact]
+    public async Task A_token_that_the_actor_may_not_write_refuses_the_revert()
+    {
+        Start(model => model.Entity<Account>(), behalf => behalf.With<Account>(account =>
+            _ = (account.AllowAll(), account.KeepHistory(), account.Field(a => a.Holder).WritableIf((me, a) => me.IsBoss))));
+        long created = Step(null, db => db.Add(new Account { Id = 1, Holder = "one" }));
+        Step(null, db => db.Set<Account>().Single().Holder = "two");
+
+        await Assert.ThrowsAsync<AccessDeniedException>(() => AsAsync(Member.A, db => db.RevertAsync(new Account { Id = 1 }, created)));
+
+        Assert.Equal("two", AsSystem(db => db.Set<Account>().Single().Holder));
+    }
+
+    [Fact]
     public async Task A_revert_and_an_erasure_roll_back_with_the_callers_transaction()
     {
         StartRecorded(model: model => model.UseHistoryTable("audit").Model.GetEntityTypes().ToList()
@@ -188,5 +255,25 @@ public sealed class RevertTests : PastTest
         await AsAsync(Member.A, db => db.RevertAsync(First, deleted));
 
         Assert.Equal(("update Article 1", false), (Name(Log()[0]), Stored().Gone));
+    }
+
+    public sealed record Account
+    {
+        public int Id { get; set; }
+
+        [ConcurrencyCheck]
+        public string Holder { get; set; } = "";
+
+        [ConcurrencyCheck]
+        public int Balance { get; set; }
+
+        [ConcurrencyCheck]
+        public int Version { get; set; }
+
+        [ConcurrencyCheck]
+        public string ConcurrencyStamp { get; set; } = "";
+
+        [ConcurrencyCheck]
+        public Guid Mark { get; set; }
     }
 }
