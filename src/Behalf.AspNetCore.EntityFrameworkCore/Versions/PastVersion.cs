@@ -74,13 +74,6 @@ internal sealed record PastVersion(
             return;
         }
 
-        JsonSerializerOptions options = step.Options;
-        if (step.CustomConverter is { } converter)
-        {
-            options = new(options);
-            options.Converters.Insert(0, converter);
-        }
-
-        json[step.Name] = JsonSerializer.SerializeToNode(value, step.PropertyType, options);
+        json[step.Name] = JsonSerializer.SerializeToNode(value, step.PropertyType, MemberOptions.Of(step));
     }
 }

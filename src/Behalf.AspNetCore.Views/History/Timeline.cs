@@ -90,9 +90,14 @@ internal sealed class Timeline(PageKit kit)
                 || (entry.Access != Access.Update
                     && field?.ForeignKey?.PrincipalEntityType.ClrType == kit.Outline?.RowType
                     && field?.ForeignKey is not null);
+
+            // Pages do not show a discriminator that is no member of the class. That it changed is news all the same.
+            bool saysWhichType = field is null
+                && entry.Access != Access.Update
+                && entity?.FindDiscriminatorProperty()?.Name == change.Field;
             bool isKeptBack = type is not null
                 && (ShownFields.IsKeptFromPages(type, change.Field) || kit.Fields.IsOmitted(type, change.Field));
-            if (!saysWhichRow && !isKeptBack && !(IsBlank(change.Before) && IsBlank(change.After)))
+            if (!saysWhichRow && !saysWhichType && !isKeptBack && !(IsBlank(change.Before) && IsBlank(change.After)))
             {
                 string label = field?.Label
                     ?? (type is null ? kit.Names.Of(change.Field) : kit.Names.Of(type, change.Field));

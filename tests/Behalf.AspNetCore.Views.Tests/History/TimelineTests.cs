@@ -19,6 +19,18 @@ public sealed class TimelineTests(BareDepot apps) : ViewsTest(apps)
     }
 
     [Fact]
+    public async Task A_discriminator_is_not_shown_as_a_field()
+    {
+        int id = AddOne();
+
+        Answer page = await PageAsync(Dispatcher, $"/revised/{id}/history");
+
+        Assert.Contains("Discriminator", (await Dispatcher.GetAsync($"/revised/{id}/history")).Text, StringComparison.OrdinalIgnoreCase);
+        Assert.Contains("Destination Hull", page.Texts(".change"));
+        Assert.DoesNotContain(page.Texts(".change"), change => change.StartsWith("Discriminator", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public async Task History_names_whoever_acted_as_another_and_for_whom_system_worked()
     {
         int id = Seed.Id;

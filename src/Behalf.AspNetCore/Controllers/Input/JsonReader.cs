@@ -136,15 +136,6 @@ internal sealed class JsonReader(ControllerBase controller, InputTarget target, 
             : InputProblem.NotAList;
     }
 
-    private JsonSerializerOptions OptionsFor(InputField field)
-    {
-        if (JsonNames.Along(Json, Target.List.Type, field.Path)?[^1].CustomConverter is not { } converter)
-        {
-            return Json;
-        }
-
-        var copy = new JsonSerializerOptions(Json);
-        copy.Converters.Insert(0, converter);
-        return copy;
-    }
+    private JsonSerializerOptions OptionsFor(InputField field) =>
+        JsonNames.Along(Json, Target.List.Type, field.Path) is [.., var member] ? MemberOptions.Of(member) : Json;
 }
