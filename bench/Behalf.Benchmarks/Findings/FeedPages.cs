@@ -26,8 +26,11 @@ internal static class FeedPages
         await using var db = new CrateDb<TKey>(options.UseBehalf(host).Options);
         await FillAsync(db, store.Rows, key, prefix, deletesParts);
 
+        // Autovacuum would do this in the middle of the measurements.
+        await db.Database.ExecuteSqlRawAsync(store.IsPostgres ? "VACUUM ANALYZE" : "ANALYZE");
+
         string withIndexes = await FiguresAsync(db);
-        await db.Database.ExecuteSqlRawAsync("""DROP INDEX "IX_BehalfHistory_Access_Id"; DROP INDEX "IX_BehalfHistory_At" """);
+        await db.Database.ExecuteSqlRawAsync("""DROP INDEX "IX_BehalfHistory_Access_Id_RowType"; DROP INDEX "IX_BehalfHistory_At" """);
         return $"with the search indexes {withIndexes}; without them {await FiguresAsync(db)}";
     }
 
@@ -48,7 +51,6 @@ internal static class FeedPages
                     '["{prefix}' || CASE WHEN n % 50 = 49 THEN {rows} + n ELSE n % {rows} END || '"]',
                     CASE WHEN n % 50 = 49 THEN 'delete' ELSE 'update' END, '[]', '[]', CASE WHEN n % 50 = 49 THEN {deleted} END
                 FROM numbers WHERE n < {entries - rows} OR (n % {Firms} <> 1 AND (n % 50 <> 49 OR n / 50 % {Firms} <> 1));
-            ANALYZE;
             """;
         await db.Database.ExecuteSqlRawAsync(fill);
     }

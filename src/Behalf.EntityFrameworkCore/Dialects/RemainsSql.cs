@@ -42,6 +42,9 @@ internal abstract partial class RemainsSql
     /// <summary>The text with its ASCII letters in lower case, whatever the database's language is.</summary>
     public abstract string Lower(string text);
 
+    /// <summary>A column that is to be tested with few values, and that may lead an index of the whole table.</summary>
+    public virtual string OfFewValues(string column) => column;
+
     public virtual string Joined(IEnumerable<string> texts) => $"({string.Join(" || ", texts)})";
 
     /// <summary>Holds for at least these texts. Null if there are more than a statement can take.</summary>

@@ -18,6 +18,9 @@ internal sealed class SqliteRemains : RemainsSql
 
     public override string Lower(string text) => $"lower({text})";
 
+    // Without statistics, the planner takes any equality for rare. A sign keeps it from searching by this one.
+    public override string OfFewValues(string column) => $"+{column}";
+
     public override string IsAmong(string text, string[] texts, Func<object, string> parameter) =>
         $"{text} IN (SELECT value FROM json_each({parameter(JsonSerializer.Serialize(texts))}))";
 

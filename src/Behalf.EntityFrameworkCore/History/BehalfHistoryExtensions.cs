@@ -85,7 +85,7 @@ public static class BehalfHistoryExtensions
     public static ModelBuilder UseHistorySearchIndexes(this ModelBuilder model)
     {
         EntityTypeBuilder<HistoryRecord> history = model.Entity<HistoryRecord>();
-        history.HasIndex(record => new { record.Access, record.Id });
+        history.HasIndex(record => new { record.Access, record.Id, record.RowType });
         history.HasIndex(record => record.At);
         return model;
     }

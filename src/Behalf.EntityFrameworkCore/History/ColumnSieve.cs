@@ -39,7 +39,8 @@ internal sealed class ColumnSieve(RemainsQuery query, MappedRule rule, IActor? a
             return TextForm.Number;
         }
 
-        bool isGuidAsText = declared == typeof(Guid) && column.Type.IsText && column.Property.GetValueConverter() is null;
+        bool isGuidAsText =
+            declared == typeof(Guid) && column.Type.IsText && column.Property.GetValueConverter() is null;
         if (stored == typeof(Guid) || isGuidAsText)
         {
             return TextForm.Guid;
@@ -88,7 +89,8 @@ internal sealed class ColumnSieve(RemainsQuery query, MappedRule rule, IActor? a
             return Any(texts.Select(text => MayEqual(text, column, sought)));
         }
 
-        bool isNullTest = test.Test is BinaryExpression pair && (pair.Left.IsNullConstant() || pair.Right.IsNullConstant());
+        bool isNullTest = test.Test is BinaryExpression pair
+            && (pair.Left.IsNullConstant() || pair.Right.IsNullConstant());
         return isNullTest ? Any(texts.Select(text => $"{text} IS NOT NULL")) : Always;
     }
 

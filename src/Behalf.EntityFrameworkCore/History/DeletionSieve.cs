@@ -22,7 +22,7 @@ internal sealed class DeletionSieve(RemainsQuery query, IActor? actor, RowsOfTyp
 
     /// <summary>At least the deletions of such rows, or null if there can be none.</summary>
     public IQueryable<HistoryRecord>? Of(RowsOfType[] types) =>
-        query.Where(Any(types.Select(rows => query.OfType(rows.Name, MayAllow(rows)))));
+        query.Where(types.Select(rows => (rows.Name, MayAllow(rows))));
 
     /// <summary>The types of a hierarchy share one test, as far as their rules come to the same.</summary>
     private string MayAllow(RowsOfType rows)

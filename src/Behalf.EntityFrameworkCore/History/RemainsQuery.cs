@@ -39,13 +39,21 @@ internal sealed class RemainsQuery(HistoryTable table, RemainsSql sql)
 
     public static string Any(params IEnumerable<string> tests) => Join(tests, " OR ", Never, decisive: Always);
 
-    /// <summary>The entries that pass a test, or null if none can.</summary>
-    public IQueryable<HistoryRecord>? Where(string test)
+    /// <summary>The entries that pass the test for their type, or null if none can.</summary>
+    public IQueryable<HistoryRecord>? Where(IEnumerable<(string Type, string Test)> tests)
     {
-        if (test == Never)
+        (string Type, string Test)[] open = [.. tests.Where(ofType => ofType.Test != Never)];
+        if (open.Length == 0)
         {
             return null;
         }
+
+        // The first condition can be told from an index. A CASE spares other entries the costly test.
+        string rowType = Column("entry", nameof(HistoryRecord.RowType));
+        string test = All(
+            IsNameOf(sql.OfFewValues(rowType), open.Select(ofType => ofType.Type)),
+            Any(open.Select(ofType =>
+                $"CASE WHEN {Remains} IS NOT NULL AND {IsNameOf(rowType, ofType.Type)} THEN {ofType.Test} END")));
 
         // The names that EF Core would give these may clash with those of the outer query.
         DbContext db = table.Call.Db;
@@ -57,13 +65,12 @@ internal sealed class RemainsQuery(HistoryTable table, RemainsSql sql)
                 mappings.GetMapping(value.GetType()).CreateParameter(factory, $"kept{place}", value)),
         ];
         string select = $"SELECT entry.* FROM {From} AS entry WHERE {test}";
-        return db.Set<HistoryRecord>().FromSqlRaw(select, parameters).AsNoTracking().IgnoreQueryFilters().WithoutScope();
+        return db.Set<HistoryRecord>()
+            .FromSqlRaw(select, parameters)
+            .AsNoTracking()
+            .IgnoreQueryFilters()
+            .WithoutScope();
     }
-
-    /// <summary>A CASE spares other entries the test, and keeps a planner from reading a whole type by index.</summary>
-    public string OfType(string type, string test) => test == Never
-        ? Never
-        : $"CASE WHEN {Remains} IS NOT NULL AND {HasType("entry", type)} THEN {test} END";
 
     /// <summary>Holds unless the row was of one of these classes.</summary>
     public string ClassIsNoneOf(IEnumerable<string> classes) => IsNoneOf(sql.TypeIn(Remains), classes);
@@ -119,7 +126,8 @@ internal sealed class RemainsQuery(HistoryTable table, RemainsSql sql)
     {
         // The CASE keeps a planner from using the index on the time, which a large save fills with one value.
         const string At = nameof(HistoryRecord.At);
-        return $"EXISTS (SELECT 1 FROM {From} AS other WHERE {HasType("other", type)} "
+        return $"EXISTS (SELECT 1 FROM {From} AS other "
+            + $"WHERE {IsNameOf(Column("other", nameof(HistoryRecord.RowType)), type)} "
             + $"AND {Column("other", nameof(HistoryRecord.RowKey))} = {key} "
             + $"AND {Column("other", nameof(HistoryRecord.Id))} < {Parameter(id)} "
             + $"AND CASE WHEN {Column("other", At)} = {Column("entry", At)} "
@@ -145,9 +153,8 @@ internal sealed class RemainsQuery(HistoryTable table, RemainsSql sql)
     // FromSqlRaw takes its text as a format.
     private static string Escape(string name) => name.Replace("{", "{{").Replace("}", "}}");
 
-    private string HasType(string alias, string type) =>
-        $"{Column(alias, nameof(HistoryRecord.RowType))} "
-        + $"IN ({string.Join(", ", table.Names.SpellingsOfType(type).Select(Parameter))})";
+    private string IsNameOf(string rowType, params IEnumerable<string> types) =>
+        $"{rowType} IN ({string.Join(", ", types.SelectMany(table.Names.SpellingsOfType).Select(Parameter))})";
 
     private string Column(string alias, string property) =>
         $"{alias}.{Escape(_names.DelimitIdentifier(_table.FindColumn(table.Entity.GetProperty(property))!.Name))}";

@@ -37,7 +37,7 @@ public sealed class FeedRuleTests : FeedTest
         (me, x) => me.Id == 18 && x.Code != me.Paths[0],
         (me, x) => me.Id == 19 && x.FirmId > me.FirmId,
         (me, x) => me.Id == 20 && x.FirmId == x.TeamId,
-        (me, x) => me.Id == 21 && x.Amount == me.FirmId,
+        (me, x) => me.Id == 21 && x.Amount == 2.5m,
         (me, x) => me.Id == 22 && (x.TeamId ?? 1) == me.FirmId,
         (me, x) => me.Id == 23 && me.Grants.Any(grant => x.Serial < grant.Limit),
         (me, x) => me.Id == 24 && !me.Seats.Select(seat => (int?)seat.TeamId).Contains(x.TeamId),
