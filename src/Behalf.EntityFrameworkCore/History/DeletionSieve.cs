@@ -2,7 +2,6 @@ using System.Text.Json;
 using Behalf.Conditions;
 using Behalf.EntityFrameworkCore.Dialects;
 using Behalf.EntityFrameworkCore.Model;
-using Behalf.Rules;
 using Microsoft.EntityFrameworkCore.Metadata;
 using static Behalf.EntityFrameworkCore.History.RemainsQuery;
 
