@@ -29,18 +29,13 @@ internal sealed class DeletionSieve(RemainsQuery query, IActor? actor, RowsOfTyp
         ProtectedType[] types = [.. Rules.Below(rows.Root)];
         return Any(
             from type in types
-            group type by All(rows.Access.WithRead.Select(part => MayAllow(type, part))) into alike
+            group type by MayAllow(type, rows.Access) into alike
             let others = types.Except(alike).Select(other => HistoryNames.OfExactType(other.Entity))
             select All(query.ClassIsNoneOf(others), alike.Key));
     }
 
-    /// <summary>Every Require holds, no Deny holds, and some Allow holds.</summary>
-    private string MayAllow(ProtectedType type, Access part)
-    {
-        ILookup<bool, MappedRule> byGranting =
-            type.Rules.Where(rule => rule.Governs(part)).ToLookup(rule => rule.Grants);
-        return All(byGranting[false].Select(MayPass).Append(Any(byGranting[true].Select(MayPass))));
-    }
+    private string MayAllow(ProtectedType type, Access access) =>
+        All(Clause.Fewest(Clause.Of(type, access.WithRead)).Select(clause => Any(clause.Rules.Select(MayPass))));
 
     private string MayPass(MappedRule rule) => MayComeOut(rule, rule.Condition, !rule.OutcomeAgainstActor);
 

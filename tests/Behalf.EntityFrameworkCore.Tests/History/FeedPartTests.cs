@@ -1,3 +1,7 @@
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Storage;
+using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
+
 namespace Behalf.Tests.Past;
 
 /// <summary>The database drops the deleted parts of rows that a reader cannot see, whatever their keys are.</summary>
@@ -20,6 +24,23 @@ public sealed class FeedPartTests : FeedTest
     [Fact]
     public Task On_ids_of_the_apps_own() => AssertSiftedAsync(
         n => new ShelfId(n), conventions: all => all.Properties<ShelfId>().HaveConversion<ShelfId.Converter>());
+
+    [Fact]
+    public Task With_the_search_indexes_and_a_column_that_the_app_has_renamed() => AssertSiftedAsync(
+        n => n,
+        model: model => model.UseHistorySearchIndexes().Model.FindEntityType("Behalf.HistoryRecord")!.GetProperty("Remains").SetColumnName("kept {0}"));
+
+    [Fact]
+    [OnDatabases(TestDatabase.Sqlite)]
+    public async Task On_an_unknown_provider_the_app_judges_every_deletion()
+    {
+        Fill(n => n, () => StartShelves<int>(options: options => options.ReplaceService<IDatabaseProvider, Unknown>()));
+
+        await AssertEachReaderAsync();
+
+        Assert.Equal(
+            (await AsAsync(null, db => db.SearchHistoryAsync(new() { Access = Access.Delete }))).Count, await DeletionsReadAsync(Stranger));
+    }
 
     [Fact]
     public Task Keys_that_only_the_app_can_compare_give_the_same_entries() => AssertFoundAsync(n => Day0.UtcDateTime.AddDays(n));
@@ -82,9 +103,10 @@ public sealed class FeedPartTests : FeedTest
         Assert.Equal(partsToo, await DeletionsReadAsync(Stranger) == 0);
     }
 
-    private async Task AssertSiftedAsync<TKey>(Func<int, TKey> key, bool isComposite = false, Action<ModelConfigurationBuilder>? conventions = null)
+    private async Task AssertSiftedAsync<TKey>(
+        Func<int, TKey> key, bool isComposite = false, Action<ModelConfigurationBuilder>? conventions = null, Action<ModelBuilder>? model = null)
     {
-        Fill(key, () => StartShelves<TKey>(isComposite, conventions));
+        Fill(key, () => StartShelves<TKey>(isComposite, conventions, model));
         await AssertEachReaderAsync();
 
         // Only the app can tell that one more bin was on the shelf that took over a key.
@@ -136,6 +158,8 @@ public sealed class FeedPartTests : FeedTest
     private void StartShelves<TKey>(
         bool isComposite = false,
         Action<ModelConfigurationBuilder>? conventions = null,
+        Action<ModelBuilder>? more = null,
+        Action<DbContextOptionsBuilder>? options = null,
         Action<InlinePolicy<Shelf<TKey>>>? shelf = null,
         Action<InlinePolicy<Bin<TKey>>>? bin = null,
         Action<InlinePolicy<Peg<TKey>>>? peg = null) => Start(
@@ -146,6 +170,7 @@ public sealed class FeedPartTests : FeedTest
             model.Entity<Bin<TKey>>().ToTable("Bins").HasOne(b => b.Shelf).WithMany(s => s.Bins)
                 .HasForeignKey(isComposite ? ["ShelfId", "ShelfRow"] : ["ShelfId"]).IsRequired();
             model.Entity<Peg<TKey>>().ToTable("Pegs");
+            more?.Invoke(model);
         },
         behalf => behalf
             .With<Shelf<TKey>>(policy =>
@@ -166,12 +191,19 @@ public sealed class FeedPartTests : FeedTest
                 policy.KeepHistory();
                 peg?.Invoke(policy);
             }),
-        CountDeletions,
+        CountDeletions + options,
         conventions);
+
+    private sealed class Unknown : IDatabaseProvider
+    {
+        public string Name => nameof(Unknown);
+
+        public bool IsConfigured(IDbContextOptions options) => true;
+    }
 
     public readonly record struct ShelfId(int Value)
     {
-        public sealed class Converter() : Microsoft.EntityFrameworkCore.Storage.ValueConversion.ValueConverter<ShelfId, int>(id => id.Value, value => new(value));
+        public sealed class Converter() : ValueConverter<ShelfId, int>(id => id.Value, value => new(value));
     }
 
     public sealed class Shelf<TKey>

@@ -132,7 +132,7 @@ public sealed class FeedRuleTests : FeedTest
                     .UseCollation(Database switch { TestDatabase.Sqlite => "NOCASE", TestDatabase.MariaDb => "utf8mb4_unicode_ci", _ => null });
                 model.Entity<ColdCrate>();
             },
-            behalf => behalf
+            behalf => behalf.Strict()
                 .With<Crate>(crate =>
                 {
                     Array.ForEach([.. Sifted, .. Others], rule => crate.Allow(Access.Read, rule));
