@@ -15,6 +15,9 @@ namespace Behalf.EntityFrameworkCore.Queries;
 /// <param name="joins">Where the rules may join their parents. Without it, they use subqueries.</param>
 internal sealed class AccessSql(QueryScope scope, RuleJoins? joins)
 {
+    /// <summary>A row, and those of its keys that the query has shown to name a readable parent.</summary>
+    public (Expression Row, IForeignKey[] Keys)? ReadableParents { get; init; }
+
     public Expression Allows(IEntityType entity, Expression row, Access[] parts) =>
         UnlessSystem(entity, () => RulesAllow(entity, row, parts));
 
@@ -94,8 +97,14 @@ internal sealed class AccessSql(QueryScope scope, RuleJoins? joins)
     {
         Expression Favours(MappedRule rule) => rule.OutcomeAgainstActor ? Not(Holds(rule, row)) : Holds(rule, row);
 
-        return All(clauses.Select(clause => Any(clause.Rules.Select(Favours))));
+        return All(clauses
+            .Where(clause => !clause.Rules.Any(rule => IsKnownToHold(rule, row)))
+            .Select(clause => Any(clause.Rules.Select(Favours))));
     }
+
+    private bool IsKnownToHold(MappedRule rule, Expression row) =>
+        ReadableParents is var (child, keys) && row.WithoutCasts() == child
+        && Array.Exists(keys, key => KeyLink.FollowsForReading(rule, key));
 
     /// <summary>Gives each concrete type of a hierarchy its own test.</summary>
     private Expression ByType(IEntityType entity, Expression row, Func<ProtectedType, Expression, Expression> test)

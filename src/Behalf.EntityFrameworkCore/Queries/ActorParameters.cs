@@ -52,7 +52,8 @@ internal sealed class ActorParameters(QueryCompilationContext compilation, Query
     }
 
     /// <summary>Every scoped query reads this one, so it is also where nobody is refused.</summary>
-    public Expression IsSystem(Type rowType) => Flag(rowType, () => Current.Require(rowType).IsSystem);
+    /// <remarks>All the tables of a query share it, and the first gives its type to that refusal.</remarks>
+    public Expression IsSystem(Type rowType) => Flag(nameof(IsSystem), () => Current.Require(rowType).IsSystem);
 
     /// <summary>A test that holds where the value is not null.</summary>
     public Expression Gate(ActorValue value)

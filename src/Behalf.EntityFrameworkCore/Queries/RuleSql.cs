@@ -20,13 +20,22 @@ internal sealed class RuleSql(QueryScope scope, QueryTranslationPreprocessor pro
     public bool AccountsFor(EntityQueryRootExpression table) => _accountedFor.Contains(table);
 
     /// <summary>The readable rows of a table.</summary>
-    public Expression Readable(EntityQueryRootExpression table, bool mayJoin)
+    public Expression Readable(EntityQueryRootExpression table, bool mayJoin, ImpliedReads implied)
     {
+        _accountedFor.Add(table);
+        if (implied.AreReadable(table))
+        {
+            return table;
+        }
+
         ParameterExpression row = Parameter(table.EntityType.ClrType, "row");
         var joins = new RuleJoins(new(table.EntityType, row));
-        Expression test = new AccessSql(scope, mayJoin ? joins : null).Allows(table.EntityType, row, [Access.Read]);
+        var sql = new AccessSql(scope, mayJoin ? joins : null)
+        {
+            ReadableParents = (row, implied.KeysToReadableParents(table)),
+        };
+        Expression test = sql.Allows(table.EntityType, row, [Access.Read]);
 
-        _accountedFor.Add(table);
         _accountedFor.UnionWith(joins.Roots);
         return joins.Where(table, Prepare(joins.Rows, test));
     }

@@ -59,10 +59,13 @@ internal sealed class ScopingPreprocessor(
                 + "runs it. Run it through its context.");
         }
 
+        // A bulk write keeps each rule on its own table, where a database that has waited for a lock looks again.
+        var implied = new ImpliedReads(scope.Rules);
+        query = write is null ? implied.Inspect(query) : query;
         var forms = new TableForms(query, writes: write is not null);
         var markers = new MarkerSql(scope, sql, rowsAreReadable: true);
         query = query.RewriteUpwards(node => node is EntityQueryRootExpression table
-            ? Scope(table, scope, sql, forms)
+            ? Scope(table, scope, sql, forms, implied)
             : markers.Expand(fields.Expand(node)));
         QueryNodeCheck.RefuseUnscopedTables(query, scope, sql);
         return query;
@@ -100,7 +103,8 @@ internal sealed class ScopingPreprocessor(
     /// Whatever the rows come from, be it a table, a view, SQL, a function or a table's past, they are judged by the
     /// columns that they have there.
     /// </summary>
-    private static Expression Scope(EntityQueryRootExpression table, QueryScope scope, RuleSql sql, TableForms forms)
+    private static Expression Scope(
+        EntityQueryRootExpression table, QueryScope scope, RuleSql sql, TableForms forms, ImpliedReads implied)
     {
         IEntityType entity = table.EntityType;
         if (TrailingRow.Is(entity))
@@ -116,7 +120,9 @@ internal sealed class ScopingPreprocessor(
                 + "Use the type's own set, FromSql on that set, or HistoryOfAsync.");
         }
 
-        return scope.Rules.Guards(entity) ? forms.InPlaceOf(table, sql.Readable(table, forms.MayJoin)) : table;
+        return scope.Rules.Guards(entity)
+            ? forms.InPlaceOf(table, sql.Readable(table, forms.MayJoin, implied))
+            : table;
     }
 
     internal sealed class Factory(IQueryTranslationPreprocessorFactory inner, DbContext context)
