@@ -38,13 +38,14 @@ internal abstract record RowOrigin
             ? lambda
             : null;
 
-    /// <summary>The same origin, past a point at which it matters which rows the table gave.</summary>
-    public abstract RowOrigin Settled(bool mayBeMissing);
-
-    private static bool MakesPair(Expression result) =>
+    /// <summary>Whether the result of a join is just its two sides, as EF Core pairs them.</summary>
+    public static bool MakesPair(Expression result) =>
         LambdaIn(result) is { Body: NewExpression pair } lambda
         && pair.Arguments.SequenceEqual(lambda.Parameters)
         && pair.Type == TransparentIdentifierFactory.Create(lambda.Parameters[0].Type, lambda.Parameters[1].Type);
+
+    /// <summary>The same origin, past a point at which it matters which rows the table gave.</summary>
+    public abstract RowOrigin Settled(bool mayBeMissing);
 
     /// <summary>One row of a table.</summary>
     public sealed record Row(EntityQueryRootExpression Table) : RowOrigin

@@ -42,10 +42,15 @@ internal sealed class RuleJoins(TableRow first)
         return join.Parent;
     }
 
-    /// <summary>The rows of a table that pass a test over <see cref="Rows"/>.</summary>
-    public Expression Where(Expression table, Expression test)
+    /// <summary>The items of a query that pass a test over <see cref="Rows"/>.</summary>
+    /// <param name="items">The table, or a join of which it is the inner side.</param>
+    /// <param name="test">The test.</param>
+    public Expression Where(Expression items, Expression test)
     {
-        var joined = new JoinedRows(table, first.Row, new() { [first.Row] = first.Row });
+        bool isTable = items is EntityQueryRootExpression;
+        ParameterExpression whole = isTable ? first.Row : Parameter(RuleMarkers.ItemType(items), "pair");
+        var joined = new JoinedRows(items, whole, new() { [whole] = whole });
+        joined.Paths[first.Row] = isTable ? whole : Field(whole, "Inner");
         foreach (Join join in _joins)
         {
             joined = joined.With(join);
@@ -59,8 +64,8 @@ internal sealed class RuleJoins(TableRow first)
             return passing;
         }
 
-        MethodInfo select = QueryableMethods.Select.MakeGenericMethod(item.Type, first.Row.Type);
-        return Call(select, passing, Quote(Lambda(joined.Paths[first.Row], item)));
+        MethodInfo select = QueryableMethods.Select.MakeGenericMethod(item.Type, whole.Type);
+        return Call(select, passing, Quote(Lambda(joined.Paths[whole], item)));
     }
 
     private sealed record Join(

@@ -19,13 +19,13 @@ internal sealed class RuleSql(QueryScope scope, QueryTranslationPreprocessor pro
     /// <summary>Whether a table has been given its read rules, or is one that a rule reads as stored.</summary>
     public bool AccountsFor(EntityQueryRootExpression table) => _accountedFor.Contains(table);
 
-    /// <summary>The readable rows of a table.</summary>
-    public Expression Readable(EntityQueryRootExpression table, bool mayJoin, ImpliedReads implied)
+    /// <summary>Keeps the items of a table, or of the join that reads it, in which its row is readable.</summary>
+    public Expression Readable(Expression items, EntityQueryRootExpression table, bool mayJoin, ImpliedReads implied)
     {
         _accountedFor.Add(table);
         if (implied.AreReadable(table))
         {
-            return table;
+            return items;
         }
 
         ParameterExpression row = Parameter(table.EntityType.ClrType, "row");
@@ -37,7 +37,7 @@ internal sealed class RuleSql(QueryScope scope, QueryTranslationPreprocessor pro
         Expression test = sql.Allows(table.EntityType, row, [Access.Read]);
 
         _accountedFor.UnionWith(joins.Roots);
-        return joins.Where(table, Prepare(joins.Rows, test));
+        return joins.Where(items, Prepare(joins.Rows, test));
     }
 
     public Expression Allows(IEntityType entity, Expression row, Access[] parts) =>

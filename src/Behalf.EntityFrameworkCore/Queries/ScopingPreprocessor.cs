@@ -59,16 +59,35 @@ internal sealed class ScopingPreprocessor(
                 + "runs it. Run it through its context.");
         }
 
-        // A bulk write keeps each rule on its own table, where a database that has waited for a lock looks again.
-        var implied = new ImpliedReads(scope.Rules);
-        query = write is null ? implied.Inspect(query) : query;
-        var forms = new TableForms(query, writes: write is not null);
-        var markers = new MarkerSql(scope, sql, rowsAreReadable: true);
-        query = query.RewriteUpwards(node => node is EntityQueryRootExpression table
-            ? Scope(table, scope, sql, forms, implied)
-            : markers.Expand(fields.Expand(node)));
+        query = AddRules(query, scope, sql, fields, writes: write is not null);
         QueryNodeCheck.RefuseUnscopedTables(query, scope, sql);
         return query;
+    }
+
+    private static Expression AddRules(Expression query, QueryScope scope, RuleSql sql, FieldGuard fields, bool writes)
+    {
+        // A bulk write keeps each rule on its own table, where a database that has waited for a lock looks again.
+        var implied = new ImpliedReads(scope.Rules);
+        query = writes ? query : implied.Inspect(query);
+        var forms = new TableForms(query, writes);
+        var markers = new MarkerSql(scope, sql, rowsAreReadable: true);
+        Expression Readable(Expression items, EntityQueryRootExpression table) =>
+            scope.Rules.Guards(table.EntityType)
+                ? forms.InPlaceOf(table, sql.Readable(items, table, forms.MayJoin, implied))
+                : items;
+
+        // Whatever the rows come from, be it a table, a view, SQL, a function or a table's past, they are judged by
+        // the columns that they have there.
+        return query.RewriteUpwards(node =>
+        {
+            if (node is EntityQueryRootExpression table)
+            {
+                RefuseClosedTable(table.EntityType, scope);
+                return forms.IsTestedAfterJoin(table) ? table : Readable(table, table);
+            }
+
+            return forms.TestedAfter(node) is { } inner ? Readable(node, inner) : markers.Expand(fields.Expand(node));
+        });
     }
 
     private bool IsAnotherExtensions(QueryTranslationPreprocessor preprocessor) =>
@@ -99,14 +118,8 @@ internal sealed class ScopingPreprocessor(
         }
     }
 
-    /// <summary>
-    /// Whatever the rows come from, be it a table, a view, SQL, a function or a table's past, they are judged by the
-    /// columns that they have there.
-    /// </summary>
-    private static Expression Scope(
-        EntityQueryRootExpression table, QueryScope scope, RuleSql sql, TableForms forms, ImpliedReads implied)
+    private static void RefuseClosedTable(IEntityType entity, QueryScope scope)
     {
-        IEntityType entity = table.EntityType;
         if (TrailingRow.Is(entity))
         {
             throw new InvalidOperationException(
@@ -119,10 +132,6 @@ internal sealed class ScopingPreprocessor(
                 $"This query would read {entity.ClrType.Name} past its rules. "
                 + "Use the type's own set, FromSql on that set, or HistoryOfAsync.");
         }
-
-        return scope.Rules.Guards(entity)
-            ? forms.InPlaceOf(table, sql.Readable(table, forms.MayJoin, implied))
-            : table;
     }
 
     internal sealed class Factory(IQueryTranslationPreprocessorFactory inner, DbContext context)

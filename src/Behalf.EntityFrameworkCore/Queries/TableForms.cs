@@ -13,12 +13,26 @@ internal sealed class TableForms(Expression query, bool writes)
     private readonly HashSet<Expression> _leftOfRightJoin = new(
         Operators(query, nameof(Queryable.RightJoin)).Select(FirstSource), ReferenceEqualityComparer.Instance);
 
+    private readonly HashSet<Expression> _testedAfterJoin = new(
+        writes || Operators(query, nameof(Queryable.RightJoin)).Any()
+            ? []
+            : Operators(query, nameof(Queryable.Join)).Select(PlainInnerOf).OfType<Expression>(),
+        ReferenceEqualityComparer.Instance);
+
     /// <summary>Whether rules may join their parents.</summary>
     /// <remarks>
     /// SQLite cannot join in a DELETE. And EF Core counts a joined key as part of a row's identity, without which it
     /// cannot load the collections of distinct rows.
     /// </remarks>
     public bool MayJoin { get; } = !writes && !Operators(query, MakeDistinct).Any();
+
+    /// <summary>Whether a table's rules come after the inner join that reads it, as they would by hand.</summary>
+    /// <remarks>Before it they make a subquery, from which MariaDB cannot start if they search a collection.</remarks>
+    public bool IsTestedAfterJoin(EntityQueryRootExpression table) => _testedAfterJoin.Contains(table);
+
+    /// <summary>The table whose rules come right after this node, if any.</summary>
+    public EntityQueryRootExpression? TestedAfter(Expression node) =>
+        PlainInnerOf(node) is { } table && IsTestedAfterJoin(table) ? table : null;
 
     /// <summary>
     /// EF Core puts the condition of a right join's left side after the join, where it drops the unmatched rows.
@@ -40,6 +54,12 @@ internal sealed class TableForms(Expression query, bool writes)
     private static IEnumerable<MethodCallExpression> Operators(Expression query, params string[] names) => query.Nodes()
         .OfType<MethodCallExpression>()
         .Where(call => call.Method.DeclaringType == typeof(Queryable) && names.Contains(call.Method.Name));
+
+    private static EntityQueryRootExpression? PlainInnerOf(Expression node) =>
+        node is MethodCallExpression { Method.Name: nameof(Queryable.Join), Arguments: [_, var inner, _, _, var result] }
+        && inner.GetType() == typeof(EntityQueryRootExpression) && RowOrigin.MakesPair(result)
+            ? (EntityQueryRootExpression)inner
+            : null;
 
     private static Expression FirstSource(Expression rows) =>
         rows is MethodCallExpression { Arguments: [var source, ..] } ? FirstSource(source) : rows;
