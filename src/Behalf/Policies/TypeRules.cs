@@ -41,7 +41,23 @@ internal sealed class TypeRules
         _checks is { } checks && checks.Version == _relations.Version ? checks : _checks = new(this, _host);
 
     /// <summary>The whole of an access as one condition.</summary>
-    public Condition ConditionFor(Access access) => Condition.All(access.WithRead.SelectMany(ConditionsOfPart));
+    /// <remarks>It tests no rule twice for being needed by two parts, such as an update and its read.</remarks>
+    public Condition ConditionFor(Access access)
+    {
+        List<ObjectRule[]> choices = [];
+        foreach (ObjectRule[] choice in access.WithRead.SelectMany(ChoicesOf))
+        {
+            // Where one of fewer rules must hold, so does one of more.
+            if (!choices.Exists(earlier => !earlier.Except(choice).Any()))
+            {
+                int wider = choices.FindIndex(earlier => !choice.Except(earlier).Any());
+                choices.RemoveAll(earlier => !choice.Except(earlier).Any());
+                choices.Insert(wider < 0 ? choices.Count : wider, choice);
+            }
+        }
+
+        return Condition.All(choices.Select(choice => Condition.Any(choice.Select(InActorsFavour))));
+    }
 
     /// <summary>
     /// Whether the access is allowed, or null if only the database can tell. A visitor is a null actor.
@@ -55,14 +71,13 @@ internal sealed class TypeRules
     public bool? FieldGate(string field, IActor? actor, RuleKind kind = RuleKind.ReadableIf) =>
         Checks.OfField(kind, field)(actor, this);
 
-    private IEnumerable<Condition> ConditionsOfPart(Access part)
-    {
-        ObjectRule[] governing = [.. Rules.Where(rule => rule.Governs(part))];
-        foreach (ObjectRule rule in governing.Where(rule => !rule.Grants))
-        {
-            yield return rule.Kind == RuleKind.Deny ? new Condition.Not(rule.Condition) : rule.Condition;
-        }
+    private static Condition InActorsFavour(ObjectRule rule) =>
+        rule.Kind == RuleKind.Deny ? new Condition.Not(rule.Condition) : rule.Condition;
 
-        yield return Condition.Any(governing.Where(rule => rule.Grants).Select(rule => rule.Condition));
+    /// <summary>Of each of these, one rule must favour the actor: each Require or Deny alone, then the grants.</summary>
+    private IEnumerable<ObjectRule[]> ChoicesOf(Access part)
+    {
+        ILookup<bool, ObjectRule> byGrants = Rules.Where(rule => rule.Governs(part)).ToLookup(rule => rule.Grants);
+        return byGrants[false].Select(rule => new[] { rule }).Append([.. byGrants[true]]);
     }
 }
