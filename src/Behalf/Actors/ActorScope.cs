@@ -37,7 +37,7 @@ internal sealed class ActorScope : IDisposable
             // An event raised by one user carries that user's execution context onto the dispatcher of every circuit
             // that listens.
             ActorScope? scope = Ambient.Value;
-            if (DispatcherOwner is { } owner && scope?._home != owner)
+            if (_dispatcherOwners is not null && DispatcherOwner is { } owner && scope?._home != owner)
             {
                 scope = owner;
             }

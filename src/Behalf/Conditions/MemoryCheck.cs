@@ -28,18 +28,11 @@ internal class MemoryCheck
     /// <summary>How the database that judges the same rules may differ from C#.</summary>
     protected virtual Departures Departures => Departures.Any;
 
-    /// <summary>Visitors get code of their own, on first use, so that an actor's is free of tests for null.</summary>
-    public RowCheck Compile(Condition condition)
-    {
-        Expression forActor = Answer(condition);
-        var visitorCheck = new Lazy<RowCheck>(() =>
-        {
-            Actor = _actor;
-            return Lambda<RowCheck>(Answer(condition), _actor, _row).Compile();
-        });
-        Expression forVisitor = Invoke(Property(Constant(visitorCheck), nameof(visitorCheck.Value)), _actor, _row);
-        return Lambda<RowCheck>(Condition(NullSafe.IsNull(_actor), forVisitor, forActor), _actor, _row).Compile();
-    }
+    public RowCheck Compile(Condition condition) => Compile<RowCheck, bool?>(condition, true, false, null);
+
+    /// <summary>The same check for the hottest call. A nullable is slower to return than an enum.</summary>
+    public Func<IActor?, object, Truth> CompileToTruth(Condition condition) =>
+        Compile<Func<IActor?, object, Truth>, Truth>(condition, Truth.True, Truth.False, Truth.Unknown);
 
     /// <summary>
     /// A part of a rule that reads from <see cref="Row"/>, or null if memory does not hold what it reads.
@@ -96,21 +89,30 @@ internal class MemoryCheck
             Loop(IfThenElse(hasNext, tryItem, Break(done, Constant(false))), done));
     }
 
-    /// <summary>
-    /// True if it holds whatever the unknown tests say, false if it fails whatever they say, else null.
-    /// </summary>
-    private Expression Answer(Condition condition)
+    /// <summary>Visitors get code of their own, on first use, so that an actor's is free of tests for null.</summary>
+    private TCheck Compile<TCheck, TAnswer>(Condition condition, TAnswer yes, TAnswer no, TAnswer unknown)
     {
+        Expression forActor = Answer(condition, yes, no, unknown);
+        var visitorCheck = new Lazy<TCheck>(() =>
+        {
+            Actor = _actor;
+            return Lambda<TCheck>(Answer(condition, yes, no, unknown), _actor, _row).Compile();
+        });
+        Expression forVisitor = Invoke(Property(Constant(visitorCheck), nameof(visitorCheck.Value)), _actor, _row);
+        return Lambda<TCheck>(Condition(NullSafe.IsNull(_actor), forVisitor, forActor), _actor, _row).Compile();
+    }
+
+    /// <summary>
+    /// Yes if it holds whatever the unknown tests say, no if it fails whatever they say, else unknown.
+    /// </summary>
+    private ConditionalExpression Answer<TAnswer>(Condition condition, TAnswer yes, TAnswer no, TAnswer unknown)
+    {
+        static Expression Say(TAnswer answer) => Constant(answer, typeof(TAnswer));
+
         // Both are built first, since a test may be sure of one outcome and only assume the other.
         Expression surely = Build(condition, unknown: false);
         Expression possibly = Build(condition, unknown: true);
-        if (!_assumed)
-        {
-            return surely.To(typeof(bool?));
-        }
-
-        Expression unknownOrFalse = Condition(possibly, Default(typeof(bool?)), Constant(false, typeof(bool?)));
-        return Condition(surely, Constant(true, typeof(bool?)), unknownOrFalse);
+        return Condition(surely, Say(yes), _assumed ? Condition(possibly, Say(unknown), Say(no)) : Say(no));
     }
 
     /// <summary>The condition in two values, with <paramref name="unknown"/> for whatever memory cannot tell.</summary>

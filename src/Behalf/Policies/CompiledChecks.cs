@@ -14,7 +14,7 @@ internal sealed class CompiledChecks(TypeRules type, PolicySet host)
     private readonly ConcurrentDictionary<(RuleKind Kind, string Field), RowCheck> _ofField = new();
 
     // Can is the hottest call, and an array spares it a hash.
-    private RowCheck?[] _ofAccess = [];
+    private Func<IActor?, object, Truth>?[] _ofAccess = [];
 
     /// <summary>The version of the host's relations that these checks assume.</summary>
     public int Version { get; } = host.Relations.Version;
@@ -25,9 +25,9 @@ internal sealed class CompiledChecks(TypeRules type, PolicySet host)
         return known.TryGetValue(rule, out RowCheck? check) ? check : known[rule] = Compile(rule.Condition, creating);
     }
 
-    public RowCheck OfAccess(Access access)
+    public Func<IActor?, object, Truth> OfAccess(Access access)
     {
-        RowCheck?[] known = _ofAccess;
+        Func<IActor?, object, Truth>?[] known = _ofAccess;
         return access.Ordinal < known.Length && known[access.Ordinal] is { } check ? check : Add(access, known);
     }
 
@@ -43,9 +43,10 @@ internal sealed class CompiledChecks(TypeRules type, PolicySet host)
     private RowCheck Compile(Condition condition, bool creating) =>
         new ObjectCheck(type, host, creating).Compile(condition);
 
-    private RowCheck Add(Access access, RowCheck?[] known)
+    private Func<IActor?, object, Truth> Add(Access access, Func<IActor?, object, Truth>?[] known)
     {
-        RowCheck check = Compile(type.ConditionFor(access), creating: access == Access.Create);
+        Func<IActor?, object, Truth> check =
+            new ObjectCheck(type, host, stamped: access == Access.Create).CompileToTruth(type.ConditionFor(access));
         Array.Resize(ref known, Math.Max(known.Length, access.Ordinal + 1));
         known[access.Ordinal] = check;
         _ofAccess = known;

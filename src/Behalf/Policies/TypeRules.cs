@@ -62,7 +62,8 @@ internal sealed class TypeRules
     /// <summary>
     /// Whether the access is allowed, or null if only the database can tell. A visitor is a null actor.
     /// </summary>
-    public bool? Allows(Access access, IActor? actor, object row) => Checks.OfAccess(access)(actor, row);
+    public bool? Allows(Access access, IActor? actor, object row) =>
+        Checks.OfAccess(access)(actor, row) is var truth and not Truth.Unknown ? truth == Truth.True : null;
 
     /// <summary>
     /// Whether a field's rules hold for this actor on every row (true), on none (false), or row by row (null).
