@@ -28,7 +28,7 @@ internal sealed class BehalfOptions(PolicyHost host, HostServices container) : I
 
     public HostServices Container => container;
 
-    public DbContextOptionsExtensionInfo Info => new ExtensionInfo(this);
+    public DbContextOptionsExtensionInfo Info => field ??= new ExtensionInfo(this);
 
     public void ApplyServices(IServiceCollection services)
     {
@@ -37,6 +37,7 @@ internal sealed class BehalfOptions(PolicyHost host, HostServices container) : I
             provider.GetRequiredService<IDbContextOptions>().FindExtension<BehalfOptions>()!.Host);
         services.AddScoped(provider => provider.GetRequiredService<PolicyHost>().Policies);
         services.Replace(ServiceDescriptor.Singleton<IModelSource, PolicyModelSource>());
+        services.AddSingleton<SharedDialect>();
         services.AddScoped<IConventionSetPlugin, HistoryConvention>();
         services.AddScoped<IMethodCallTranslatorPlugin>(provider =>
             new WideOperands(provider.GetRequiredService<IRelationalTypeMappingSource>(), DialectOf(provider).Queries));
@@ -61,12 +62,17 @@ internal sealed class BehalfOptions(PolicyHost host, HostServices container) : I
         }
 
         CoreOptionsExtension? core = options.FindExtension<CoreOptionsExtension>();
+        if (core is null or { ReplacedServices: null, InternalServiceProvider: null })
+        {
+            return;
+        }
+
         Type[] ofRawSql = host.Policies.IsStrict
             ? [typeof(IDatabaseFacadeDependencies), typeof(IRelationalDatabaseFacadeDependencies)]
             : [];
         Type[] enforcing = [typeof(IDatabase), typeof(IModelSource), TrackerGuard.Service, .. ofRawSql];
-        bool replacesOne = core?.ReplacedServices?.Keys.Any(replaced => enforcing.Contains(replaced.Item1)) == true;
-        if (replacesOne || core?.InternalServiceProvider is not null)
+        bool replacesOne = core.ReplacedServices?.Keys.Any(replaced => enforcing.Contains(replaced.Item1)) == true;
+        if (replacesOne || core.InternalServiceProvider is not null)
         {
             throw new InvalidOperationException(
                 "These options would switch Behalf off. Remove UseInternalServiceProvider, and ReplaceService of "
@@ -123,7 +129,8 @@ internal sealed class BehalfOptions(PolicyHost host, HostServices container) : I
     private static DbContext ContextOf(IServiceProvider provider) =>
         provider.GetRequiredService<ICurrentDbContext>().Context;
 
-    private static Dialect DialectOf(IServiceProvider provider) => Dialect.Of(ContextOf(provider));
+    private static Dialect DialectOf(IServiceProvider provider) =>
+        provider.GetRequiredService<SharedDialect>().Value ??= Dialect.Of(ContextOf(provider));
 
     private static void Wrap<TService>(IServiceCollection services, Func<TService, IServiceProvider, TService> wrap)
         where TService : class
@@ -131,10 +138,27 @@ internal sealed class BehalfOptions(PolicyHost host, HostServices container) : I
         ServiceDescriptor inner = services.LastOrDefault(service => service.ServiceType == typeof(TService))
             ?? throw new InvalidOperationException(
                 "UseBehalf came before the database provider. Write options.UseSqlite(...).UseBehalf(services).");
-        Func<IServiceProvider, object> create = inner.ImplementationFactory
-            ?? (provider => ActivatorUtilities.CreateInstance(provider, inner.ImplementationType!));
+        Func<IServiceProvider, object> create = inner.ImplementationFactory ?? FactoryOf(inner.ImplementationType!);
         services[services.IndexOf(inner)] =
             new(typeof(TService), provider => wrap((TService)create(provider), provider), inner.Lifetime);
+    }
+
+    /// <summary>A context that is not pooled makes its services anew, so a sole constructor is looked up once.</summary>
+    private static Func<IServiceProvider, object> FactoryOf(Type service)
+    {
+        if (service.GetConstructors().Length > 1)
+        {
+            return provider => ActivatorUtilities.CreateInstance(provider, service);
+        }
+
+        ObjectFactory? factory = null;
+        return provider => (factory ??= ActivatorUtilities.CreateFactory(service, []))(provider, null);
+    }
+
+    /// <summary>Contexts that share their services have one provider, so only the first is asked for it.</summary>
+    private sealed class SharedDialect
+    {
+        public Dialect? Value { get; set; }
     }
 
     private sealed class ExtensionInfo(BehalfOptions extension) : DbContextOptionsExtensionInfo(extension)
