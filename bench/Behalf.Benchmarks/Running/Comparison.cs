@@ -44,12 +44,13 @@ public class Comparison
         _calls = Math.Max(1, (int)(TimeSpan.FromMilliseconds(scenario.IsEveryday ? 4 : 10) / once));
         (double[] baseline, double[] behalf) =
             Measure(_calls, Math.Max(quick ? 1 : 10, (int)(eachSide / (once * _calls))));
+        int counted = scenario.IsEveryday ? 20 : _calls;
         var result = new Result(
             scenario, Median(baseline), [.. behalf.Zip(baseline, (with, without) => with / without).Order()])
         {
             Bytes = pair.RunsElsewhere
                 ? null
-                : (await BytesAsync(pair.Baseline, _calls), await BytesAsync(pair.WithBehalf, _calls)),
+                : (await BytesAsync(pair.Baseline, counted), await BytesAsync(pair.WithBehalf, counted)),
             RoundTrips = pair.RoundTrips,
         };
         await (pair.CleanUp?.Invoke() ?? Task.CompletedTask);
