@@ -49,6 +49,7 @@ public sealed class ImpliedReadTests : SketchTest
         Assert.Equal("211 221 411 421", Tested(2, () =>
             Todos.Include(t => t.Board).Include(t => t.Replies).AsSplitQuery().ToList().SelectMany(t => t.Replies)));
         Assert.Equal("Todo Board Chair", TablesIn(Todos.Select(t => t.Board.Number)));
+        Assert.DoesNotContain("JOIN (", Todos.Select(t => t.Board.Number).ToQueryString(), StringComparison.Ordinal);
         Assert.Equal("Board Todo Chair", TablesIn(Boards.Include(b => b.Todos)));
     }
 
@@ -191,6 +192,8 @@ public sealed class ImpliedReadTests : SketchTest
         Assert.Equal("2 2", Shown(Boards.Select(b => Todos.Where(t => !(t.BoardId == b.Id)).Count())));
         Assert.Equal("21 22 41 42", Shown(Todos.LeftJoin(Db.Set<Board>(), t => t.BoardId, b => b.Id, (t, b) => t)));
         Assert.Equal("21 22 41 42", Shown(Boards.RightJoin(Db.Set<Todo>(), b => b.Id, t => t.BoardId, (b, t) => t)));
+        Assert.Equal("0 0 4 4", Shown(Todos.Join(Db.Set<Board>(), t => t.BoardId, b => b.Id, (t, b) => new { t, b })
+            .RightJoin(Todos, pair => pair.t.Id - 20, t => t.Id, (pair, t) => (int?)pair!.b.Number ?? 0)));
         Assert.Equal("2 2 4 4", Shown(Todos.RightJoin(Db.Set<Board>(), t => t.BoardId, b => b.Id, (t, b) => b)));
     }
 
@@ -311,6 +314,38 @@ public sealed class ImpliedReadTests : SketchTest
 
         Assert.Equal("2", Shown(Todos.Join(Db.Set<Stroke>(), t => t.Id, s => s.SketchId, (t, s) => s)));
         Assert.Equal("2", Tested(1, () => Db.Set<Stroke>().Include(s => s.Sketch)));
+    }
+
+    [Theory]
+    [InlineData("TPH")]
+    [InlineData("TPT")]
+    [InlineData("TPC")]
+    public void A_parent_in_a_hierarchy_is_judged_by_its_own_type(string mapping)
+    {
+        Start(
+            model =>
+            {
+                model.Entity<Holder>().HasAnnotation("Relational:MappingStrategy", mapping).Property(h => h.Id).ValueGeneratedNever();
+                model.Entity<Drawer>();
+                model.Entity<Safe>();
+            },
+            behalf => behalf
+                .With<Safe>(safe => safe.Allow((me, s) => me.IsBoss))
+                .With<Sheet>(sheet => sheet.Follow(s => s.Holder)));
+        Seed(new Safe { Id = 1, Number = 1, Sheets = [new() { Id = 1 }] }, new Drawer { Id = 2, Number = 2, Sheets = [new() { Id = 2 }] });
+        if (mapping == "TPC")
+        {
+            // No constraint spans the tables of this mapping.
+            Seed(new Safe { Id = 2, Number = 99 });
+        }
+
+        using IDisposable scope = Current.As(Member.A);
+        IQueryable<Sheet> sheets = Db.Set<Sheet>().AsNoTracking().OrderBy(s => s.Id);
+
+        Assert.Equal("2", Shown(Db.Set<Holder>().AsNoTracking().Include(h => h.Sheets).ToList().SelectMany(h => h.Sheets)));
+        Assert.Equal("2", Shown(Db.Set<Drawer>().SelectMany(d => d.Sheets)));
+        Assert.Equal("2", Shown(sheets.Select(s => s.Holder.Number)));
+        Assert.Equal("2", Shown(sheets.Take(1).Select(s => s.Holder.Number)));
     }
 
     private static IEnumerable<Reply> Replies(IQueryable<Board> boards) =>
@@ -471,6 +506,21 @@ public sealed class ImpliedReadTests : SketchTest
         public int? Room { get; set; }
         public string? Code { get; set; }
         public Shelf? Shelf { get; set; }
+    }
+
+    public abstract class Holder : Row
+    {
+        public int Number { get; set; }
+        public List<Sheet> Sheets { get; set; } = [];
+    }
+
+    public sealed class Drawer : Holder;
+
+    public sealed class Safe : Holder;
+
+    public sealed class Sheet : Row
+    {
+        public Holder Holder { get; set; } = null!;
     }
 
     public sealed class Lamp : Row
