@@ -30,6 +30,9 @@ public sealed class Ledger
 
     public IEnumerable<Write> Writes => _writes.Values;
 
+    /// <summary>A note on each delivery that has one, which nobody may change or delete from then on.</summary>
+    public ConcurrentDictionary<Order, (string Path, Employee Author)> LastingNotes { get; } = new();
+
     public Write Begin(Employee author)
     {
         var write = new Write(author);

@@ -59,6 +59,11 @@ public sealed class Replay(string row, Ledger ledger, Findings findings)
             Expect(Same(field, value), Fault.ChangeWithoutHistory, $"{field} is {value}, but history says {_values.GetValueOrDefault(field)}");
         }
 
+        if (stored.TryGetValue("Author", out string? author))
+        {
+            Expect(_writes.TrueForAll(write => write.Author.User == author), Fault.ForeignData, "someone other than its author wrote to it");
+        }
+
         if (stored.TryGetValue("Destination", out string? destination))
         {
             (string? street, string? city) = (stored["Address.Street"], stored["Address.City"]);

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Http.Json;
+using System.Text.Json.Nodes;
 
 namespace Dispatch.Soak;
 
@@ -15,14 +16,24 @@ public sealed record Call(Employee By, HttpMethod Method, string Path, HttpStatu
     /// <summary>The member of the body that carries the write's text.</summary>
     public string Field { get; init; } = "destination";
 
+    /// <summary>What a GET returned, to be sent back whole with the write's text in it.</summary>
+    public string Posted { get; init; } = "{}";
+
     /// <summary>Whether the client hangs up while it waits.</summary>
     public bool IsAbandoned { get; init; }
 
     public HttpRequestMessage ToRequest() => new(Method, Path)
     {
         Headers = { { "Accept", Accept } },
-        Content = Write is null ? null : JsonContent.Create(new Dictionary<string, string> { [Field] = Write.Text }),
+        Content = Write is null ? null : JsonContent.Create(Body(Write)),
     };
 
     public override string ToString() => $"{Method} {Path} by {By}";
+
+    private JsonNode Body(Write write)
+    {
+        JsonNode body = JsonNode.Parse(Posted)!;
+        body[Field] = write.Text;
+        return body;
+    }
 }

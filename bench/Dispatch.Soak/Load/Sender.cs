@@ -41,6 +41,16 @@ public sealed class Sender(Findings findings, Outage outage, CancellationToken s
         return null;
     }
 
+    /// <summary>Deletes the row that a write created, and notes what became of that.</summary>
+    public async Task DeleteAsync(Employee by, string path, Write creation)
+    {
+        creation.Deletion = Outcome.Unknown;
+        if (await SendAsync(new(by, HttpMethod.Delete, path, HttpStatusCode.NoContent)) is not null)
+        {
+            creation.Deletion = Outcome.Acknowledged;
+        }
+    }
+
     public override string ToString() => $"{_answered:N0} answered as expected, {_abandoned:N0} cancelled, {_failedInOutage:N0} failed in the outage";
 
     private async Task<string?> JudgeAsync(Call call, HttpStatusCode status, string body, long began)

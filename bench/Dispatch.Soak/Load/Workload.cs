@@ -12,11 +12,14 @@ public sealed class Workload(Employee me, IReadOnlyList<Order> orders, Ledger le
     private readonly Random _random = new(me.Id);
     private readonly Order[] _mine = [.. orders.Where(me.MaySee)];
     private readonly Order[] _hidden = [.. orders.Where(order => !me.MaySee(order))];
+    private readonly NoteWork _notes = new(me, ledger, sender);
     private (Write Creation, int Id)? _toDelete;
 
     public Task SendOneAsync() => _random.Next(100) switch
     {
-        < 32 => GetAsync($"/deliveries/{Any(_mine).Id}"),
+        < 24 => GetAsync($"/deliveries/{Any(_mine).Id}"),
+        < 30 => _notes.WriteAsync(Any(_mine)),
+        < 32 => _notes.TrespassAsync(_random.Next(2) == 0 ? Any(_mine) : Any(_hidden)),
         < 50 => GetAsync($"/deliveries{Any(Lists)}"),
         < 52 => sender.SendAsync(new(me, HttpMethod.Get, "/deliveries?sort=-cost", me.IsDriver ? HttpStatusCode.BadRequest : HttpStatusCode.OK)),
         < 60 => GetAsync($"/deliveries/{Any(_mine).Id}/history?pageSize=10"),
@@ -26,7 +29,7 @@ public sealed class Workload(Employee me, IReadOnlyList<Order> orders, Ledger le
         < 86 => sender.SendAsync(new(me, HttpMethod.Get, $"/deliveries/{Any(_hidden).Id}{Any(Parts)}", HttpStatusCode.NotFound)),
         < 90 => sender.SendAsync(Redirect(Any(_hidden), HttpStatusCode.NotFound)),
         < 94 => sender.SendAsync(Redirect(Any(_mine), HttpStatusCode.NoContent)),
-        < 96 => sender.SendAsync(new(me, HttpMethod.Post, $"/deliveries/{Any(_mine).Id}/notes", HttpStatusCode.Created) { Write = ledger.Begin(me), Field = "text" }),
+        < 96 => _notes.LeaveAsync(Any(_mine)),
         < 97 => CreateOrDeleteAsync(),
         < 98 => sender.SendAsync(Redirect(Any(_mine), HttpStatusCode.NoContent) with { IsAbandoned = true }),
         _ => sender.SendAsync(new(me, HttpMethod.Get, "/deliveries", HttpStatusCode.OK) { IsAbandoned = true }),
@@ -43,12 +46,7 @@ public sealed class Workload(Employee me, IReadOnlyList<Order> orders, Ledger le
         if (_toDelete is var (creation, id))
         {
             _toDelete = null;
-            creation.Deletion = Outcome.Unknown;
-            if (await sender.SendAsync(new(me, HttpMethod.Delete, $"/deliveries/{id}", HttpStatusCode.NoContent)) is not null)
-            {
-                creation.Deletion = Outcome.Acknowledged;
-            }
-
+            await sender.DeleteAsync(me, $"/deliveries/{id}", creation);
             return;
         }
 
