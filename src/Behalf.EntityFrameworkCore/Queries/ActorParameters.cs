@@ -89,7 +89,12 @@ internal sealed class ActorParameters(QueryCompilationContext compilation, Query
     public Expression List(ActorValue list, Type item)
     {
         Type array = item.MakeArrayType();
-        string name = Register((list, nameof(List)), array, list, read => ToArray(read as IEnumerable, item)).Name;
+
+        // The list of another role's rule is null, and is worked out on each run all the same.
+        var none = Array.CreateInstance(item, 0);
+        object Shape(object? read) => read is IEnumerable values ? ToArray(values, item) : none;
+
+        string name = Register((list, nameof(List)), array, list, Shape).Name;
         return new QueryParameterExpression(name, array, traits.ListMode(item));
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Behalf.EntityFrameworkCore.Model;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.ChangeTracking.Internal;
@@ -14,7 +15,12 @@ namespace Behalf.EntityFrameworkCore.Tracking;
 /// </remarks>
 internal sealed class GuardedStateManager(StateManagerDependencies dependencies) : StateManager(dependencies)
 {
-    private readonly HashSet<InternalEntityEntry> _claimed = [];
+    // The first hash of an object is slow to make, and EF Core has already made that of each entry's entity.
+    private static readonly EqualityComparer<InternalEntityEntry> SameEntry =
+        EqualityComparer<InternalEntityEntry>.Create(
+            ReferenceEquals, entry => RuntimeHelpers.GetHashCode(entry.Entity));
+
+    private readonly HashSet<InternalEntityEntry> _claimed = new(SameEntry);
     private ModelRules? _rules;
     private ActorKey? _owner;
 
