@@ -78,6 +78,10 @@ public sealed class BrowserTests
         await tour.Page.GetByLabel("Note", new() { Exact = true }).FillAsync("<b>Fragile</b>");
         await tour.PressAsync("Save note");
         await tour.SeeAsync("Note saved.");
+        await tour.FollowAsync("Notes");
+        await tour.SeeAsync("<b>Fragile</b>");
+        await tour.InspectAsync("latest-notes");
+        await tour.Page.GoBackAsync();
         await tour.FollowAsync("All notes");
         await tour.SeeAsync("<b>Fragile</b>");
         await tour.InspectAsync("notes");

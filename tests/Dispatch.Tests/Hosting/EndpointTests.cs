@@ -17,6 +17,7 @@ public sealed class EndpointTests(SeededSite site, SharedSites sites)
     [InlineData("/deliveries/1")]
     [InlineData("/deliveries/1/history")]
     [InlineData("/deliveries/1/notes")]
+    [InlineData("/notes")]
     [InlineData("/settings")]
     [InlineData("/jobs")]
     [InlineData("/openapi/v1.json")]

@@ -41,6 +41,22 @@ public sealed class NoteTests(SharedSites sites)
         await north.GetAsync(note).ExpectAsync(HttpStatusCode.NotFound);
     }
 
+    [Theory]
+    [InlineData(Provider.Sqlite)]
+    [InlineData(Provider.Postgres)]
+    public async Task The_latest_notes_are_those_of_the_deliveries_that_a_member_sees(Provider provider)
+    {
+        DispatchClient north = await sites.SignInAsync("dispatcher-north", provider);
+        string unassigned = await north.CreateAsync();
+        await north.PatchAsJsonAsync(unassigned, new { driverId = (int?)null }).ExpectAsync(HttpStatusCode.NoContent);
+        await AddNoteAsync(north, unassigned);
+        string link = $"href=\"{unassigned}\"";
+
+        Assert.Contains(link, await north.PageAsync("/notes"));
+        Assert.DoesNotContain(link, await (await sites.SignInAsync("driver-north", provider)).PageAsync("/notes"));
+        Assert.DoesNotContain(link, await (await sites.SignInAsync("dispatcher-south", provider)).PageAsync("/notes"));
+    }
+
     [Fact]
     public async Task A_note_that_is_too_long_comes_back_whole()
     {
