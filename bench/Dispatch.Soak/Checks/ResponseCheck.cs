@@ -26,6 +26,11 @@ public static partial class ResponseCheck
             findings.Add(Fault.ForeignData, $"{call} shows a cost.");
         }
 
+        if (call.Hidden.FirstOrDefault(order => body.Contains($"\"/deliveries/{order.Id}\"", StringComparison.Ordinal)) is { } linked)
+        {
+            findings.Add(Fault.ForeignData, $"{call} links to delivery {linked.Id}.");
+        }
+
         if (call.Accept == Call.Json && !isTracking)
         {
             CheckRows(call, body, findings);

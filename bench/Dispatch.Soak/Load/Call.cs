@@ -19,6 +19,9 @@ public sealed record Call(Employee By, HttpMethod Method, string Path, HttpStatu
     /// <summary>What a GET returned, to be sent back whole with the write's text in it.</summary>
     public string Posted { get; init; } = "{}";
 
+    /// <summary>The deliveries to which the page must have no link.</summary>
+    public IReadOnlyList<Order> Hidden { get; init; } = [];
+
     /// <summary>Whether the client hangs up while it waits.</summary>
     public bool IsAbandoned { get; init; }
 

@@ -7,12 +7,12 @@ namespace Dispatch.Soak;
 public sealed class NoteWork(Employee me, Ledger ledger, Sender sender)
 {
     private readonly Random _random = new(me.Id);
-    private (Write Creation, string Path, string Body)? _draft;
+    private (Write Creation, string Path)? _draft;
 
     /// <summary>Adds a note that stays as it is.</summary>
     public async Task LeaveAsync(Order order)
     {
-        if (await AddAsync(order, ledger.Begin(me)) is var (path, _))
+        if (await AddAsync(order, ledger.Begin(me)) is { } path)
         {
             ledger.LastingNotes[order] = (path, me);
         }
@@ -21,10 +21,10 @@ public sealed class NoteWork(Employee me, Ledger ledger, Sender sender)
     /// <summary>Adds a note, edits it a few times, and deletes it: one step for each call.</summary>
     public async Task WriteAsync(Order order)
     {
-        if (_draft is not var (creation, path, body))
+        if (_draft is not var (creation, path))
         {
             Write write = ledger.Begin(me);
-            _draft = await AddAsync(order, write) is { } added ? (write, added.Path, added.Body) : null;
+            _draft = await AddAsync(order, write) is { } added ? (write, added) : null;
             return;
         }
 
@@ -35,7 +35,12 @@ public sealed class NoteWork(Employee me, Ledger ledger, Sender sender)
                 await sender.SendAsync(edit with { Write = ledger.Begin(me) });
                 break;
             case 2:
-                await sender.SendAsync(edit with { Write = ledger.Begin(me), Method = HttpMethod.Put, Posted = body });
+                if (await sender.SendAsync(new(me, HttpMethod.Get, path, HttpStatusCode.OK)) is { } whole)
+                {
+                    await sender.SendAsync(
+                        edit with { Write = ledger.Begin(me), Method = HttpMethod.Put, Posted = whole });
+                }
+
                 break;
             case 3:
                 await sender.SendAsync(edit with { Write = ledger.Begin(me), IsAbandoned = true });
@@ -47,7 +52,9 @@ public sealed class NoteWork(Employee me, Ledger ledger, Sender sender)
         }
     }
 
-    /// <summary>Tries to add to a hidden delivery, or to change or delete a note that is hidden or a colleague's.</summary>
+    /// <summary>
+    /// Tries to add to a hidden delivery, or to change or delete a note that is hidden or a colleague's.
+    /// </summary>
     public Task TrespassAsync(Order order)
     {
         bool hasNote = ledger.LastingNotes.TryGetValue(order, out (string Path, Employee Author) note);
@@ -69,10 +76,11 @@ public sealed class NoteWork(Employee me, Ledger ledger, Sender sender)
     private Call Writing(HttpMethod method, string path, HttpStatusCode expected) =>
         new(me, method, path, expected) { Write = ledger.Begin(me), Field = "text" };
 
-    private async Task<(string Path, string Body)?> AddAsync(Order order, Write write)
+    /// <summary>Returns the path of the new note, or null if the request failed.</summary>
+    private async Task<string?> AddAsync(Order order, Write write)
     {
         string notes = $"/deliveries/{order.Id}/notes";
         Call add = new(me, HttpMethod.Post, notes, HttpStatusCode.Created) { Write = write, Field = "text" };
-        return await sender.SendAsync(add) is { } body ? ($"{notes}/{JsonNode.Parse(body)!["id"]}", body) : null;
+        return await sender.SendAsync(add) is { } body ? $"{notes}/{JsonNode.Parse(body)!["id"]}" : null;
     }
 }

@@ -65,7 +65,7 @@ public sealed class Sender(Findings findings, Outage outage, CancellationToken s
         call.Write?.Outcome = status < HttpStatusCode.MultipleChoices ? Outcome.Acknowledged : Outcome.Refused;
         if (status != call.Expected)
         {
-            findings.Add(call.Expected == HttpStatusCode.NotFound ? Fault.ForeignData : Fault.WrongAnswer, $"{call} got {status}, not {call.Expected}.");
+            findings.Add(call.Expected == HttpStatusCode.NotFound ? Fault.ForeignData : Fault.WrongAnswer, $"{call} got {status}, not {call.Expected}: {body[..Math.Min(body.Length, 400)]}");
             return null;
         }
 

@@ -20,6 +20,7 @@ public sealed class Workload(Employee me, IReadOnlyList<Order> orders, Ledger le
         < 24 => GetAsync($"/deliveries/{Any(_mine).Id}"),
         < 30 => _notes.WriteAsync(Any(_mine)),
         < 32 => _notes.TrespassAsync(_random.Next(2) == 0 ? Any(_mine) : Any(_hidden)),
+        < 34 => sender.SendAsync(new(me, HttpMethod.Get, "/notes", HttpStatusCode.OK) { Accept = "text/html", Hidden = _hidden }),
         < 50 => GetAsync($"/deliveries{Any(Lists)}"),
         < 52 => sender.SendAsync(new(me, HttpMethod.Get, "/deliveries?sort=-cost", me.IsDriver ? HttpStatusCode.BadRequest : HttpStatusCode.OK)),
         < 60 => GetAsync($"/deliveries/{Any(_mine).Id}/history?pageSize=10"),

@@ -18,6 +18,7 @@ public sealed class AuditTests
         (Fault.WrongCredit, $"""UPDATE "Deliveries" SET "UpdatedById" = 1 WHERE "Id" = {FirstRow}"""),
         (Fault.UnfinishedChain, $"""UPDATE "Deliveries" SET "NextStep" = 2 WHERE "Id" = {FirstRow}"""),
         (Fault.ForeignData, $"""UPDATE "Deliveries" SET "FirmId" = 4 WHERE "Id" = {FirstRow}"""),
+        (Fault.ForeignData, """UPDATE "Notes" SET "Author" = 'someone else'"""),
     ];
 
     [Fact]
@@ -29,6 +30,7 @@ public sealed class AuditTests
         (Ledger ledger, Findings sound) = (new(), new());
         IReadOnlyList<Order> orders = await staff.TakeOrdersAsync(perFirm: 2, ledger);
         await store.JobsSucceedAsync();
+        await new NoteWork(staff.Employees[0], ledger, new(sound, new(), default)).LeaveAsync(orders.First(staff.Employees[0].MaySee));
         await Task.WhenAll(staff.Employees.Select(employee => SendAsync(new(employee, orders, ledger, new(sound, new(), TestContext.Current.CancellationToken)))));
         await Eventually.HoldsAsync(async () => await store.SqlAsync("""SELECT count("NextStep") FROM "Deliveries" """) == 0);
         Audit.Run(await Stored.ReadAsync(database), ledger, sound);

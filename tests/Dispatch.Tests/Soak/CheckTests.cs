@@ -12,13 +12,16 @@ public sealed class CheckTests
     [InlineData(Call.Json, """{ "items": [] }""", Fault.WrongAnswer)]
     [InlineData("text/html", "<td>Firmtown3</td><td>Firmtown4</td>", Fault.ForeignData)]
     [InlineData("text/html", "<td>Firmtown3</td><td>£12.00</td>", Fault.ForeignData)]
+    [InlineData("text/html", """<a href="/deliveries/90">Firmtown3</a>""", null)]
+    [InlineData("text/html", """<a href="/deliveries/9">Firmtown3</a>""", Fault.ForeignData)]
     public void A_response_may_show_a_driver_only_their_own(string format, string body, Fault? fault)
     {
         using var unused = new DispatchClient(new("http://127.0.0.1"));
         var driver = new Employee(Id: 7, Firm: 3, "driver", IsDriver: true, unused);
         var findings = new Findings();
+        Call call = new(driver, HttpMethod.Get, "/deliveries", HttpStatusCode.OK) { Accept = format, Hidden = [new(9, Firm: 3, DriverId: 8, "")] };
 
-        ResponseCheck.Run(new(driver, HttpMethod.Get, "/deliveries", HttpStatusCode.OK) { Accept = format }, HttpStatusCode.OK, body, findings);
+        ResponseCheck.Run(call, HttpStatusCode.OK, body, findings);
 
         Assert.Equal(fault is { } expected ? [expected] : [], findings.Faults);
     }
