@@ -39,8 +39,8 @@ internal static class Chores
             "Add a parent and 20 children, membership rule", NewBoard, (me, b) => b.Seats.Any(s => s.UserId == me.Id)),
         List("List parents with Include", Boards, async boards =>
             (await boards.Include(b => b.Cards).OrderBy(b => b.Id).ToListAsync()).Sum(b => b.Cards.Count)),
-        List("List children with a parent's column", Cards, async cards =>
-            (await cards.OrderBy(c => c.Id).Select(c => new { c.Id, c.Text, Board = c.Board!.Text }).ToListAsync()).Count),
+        List("List children with a parent's column", Cards, cards => WithBoardAsync(cards.OrderBy(c => c.Id))),
+        List("List a page of such children", Cards, cards => WithBoardAsync(cards.OrderBy(c => c.Id).Take(10))),
         OwnColumnWithHistory,
         Unpooled(OwnColumnWithHistory),
         Edit("Edit, membership rule", Loads.Board, history: true),
@@ -190,6 +190,9 @@ internal static class Chores
         {
             Actor = Colleague.Reader,
         };
+
+    private static async Task<int> WithBoardAsync(IQueryable<Card> cards) =>
+        (await cards.Select(c => new { c.Id, c.Text, Board = c.Board!.Text }).ToListAsync()).Count;
 
     private static Note NewNote()
     {
