@@ -508,7 +508,7 @@ public sealed class ImpliedReadTests : SketchTest
         public Shelf? Shelf { get; set; }
     }
 
-    public abstract class Holder : Row
+    public class Holder : Row
     {
         public int Number { get; set; }
         public List<Sheet> Sheets { get; set; } = [];
