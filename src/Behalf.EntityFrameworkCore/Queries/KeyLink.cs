@@ -37,8 +37,9 @@ internal sealed record KeyLink(RowOrigin.Row Child, IForeignKey Key, RowOrigin.R
     /// <summary>Only a table keeps a key unique, and a collation may let one value name several rows.</summary>
     private bool NamesJustOneRow(ModelRules rules)
     {
-        bool AreExact(IEntityType entity, IEnumerable<IProperty> parts) => parts.All(part =>
-            rules.ForReading(entity).ColumnOf(part).Type is { IsDiscrete: true } or { IsText: true, HasExactEquality: true });
+        bool AreExact(IEntityType entity, IEnumerable<IProperty> parts) => parts
+            .Select(part => rules.ForReading(entity).ColumnOf(part).Type)
+            .All(type => type is { IsDiscrete: true } or { IsText: true, HasExactEquality: true });
 
         static bool IsPlainTable(IEntityType type) =>
             type.GetTableName() is not null

@@ -56,7 +56,8 @@ internal sealed class TableForms(Expression query, bool writes)
         .Where(call => call.Method.DeclaringType == typeof(Queryable) && names.Contains(call.Method.Name));
 
     private static EntityQueryRootExpression? PlainInnerOf(Expression node) =>
-        node is MethodCallExpression { Method.Name: nameof(Queryable.Join), Arguments: [_, var inner, _, _, var result] }
+        node is MethodCallExpression { Arguments: [_, var inner, _, _, var result] } join
+        && join.Method.DeclaringType == typeof(Queryable) && join.Method.Name == nameof(Queryable.Join)
         && inner.GetType() == typeof(EntityQueryRootExpression) && RowOrigin.MakesPair(result)
             ? (EntityQueryRootExpression)inner
             : null;

@@ -143,7 +143,7 @@ internal sealed class BehalfOptions(PolicyHost host, HostServices container) : I
             new(typeof(TService), provider => wrap((TService)create(provider), provider), inner.Lifetime);
     }
 
-    /// <summary>A context that is not pooled makes its services anew, so a sole constructor is looked up once.</summary>
+    /// <summary>An unpooled context makes its services anew, so a sole constructor is looked up once.</summary>
     private static Func<IServiceProvider, object> FactoryOf(Type service)
     {
         if (service.GetConstructors().Length > 1)

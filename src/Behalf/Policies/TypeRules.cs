@@ -75,7 +75,7 @@ internal sealed class TypeRules
     private static Condition InActorsFavour(ObjectRule rule) =>
         rule.Kind == RuleKind.Deny ? new Condition.Not(rule.Condition) : rule.Condition;
 
-    /// <summary>Of each of these, one rule must favour the actor: each Require or Deny alone, then the grants.</summary>
+    /// <summary>In each of these, one rule must favour the actor: each Require or Deny, then the grants.</summary>
     private IEnumerable<ObjectRule[]> ChoicesOf(Access part)
     {
         ILookup<bool, ObjectRule> byGrants = Rules.Where(rule => rule.Governs(part)).ToLookup(rule => rule.Grants);
