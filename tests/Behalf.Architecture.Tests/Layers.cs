@@ -43,6 +43,7 @@ internal static class Layers
             // Writing.
             "Bulk",
             "Saving/Changes",
+            "Saving/Inline",
             "Saving/Pinned",
             "Saving/Locked",
             "Saving",

@@ -21,7 +21,7 @@ internal static class GeneratedKeys
     /// </summary>
     public static bool BlankCanStandIn(MappedRule rule, Column key)
     {
-        bool IsKey(Expression operand) => rule.PathOf(operand.WithoutCasts()) == key.Path;
+        bool IsKey(Expression operand) => MappedRule.PathOf(operand.WithoutCasts(), rule.Row) == key.Path;
 
         foreach (BinaryExpression pair in rule.Declared.Test.Body.Nodes().OfType<BinaryExpression>())
         {

@@ -32,6 +32,9 @@ internal class Dialect
     /// <summary>Lets the database pass over the deletions that a reader cannot see. Without it, the app does.</summary>
     public virtual RemainsSql? Remains => null;
 
+    /// <summary>What a write needs whose WHERE reads related rows.</summary>
+    public virtual InlineTraits Inline => InlineTraits.None;
+
     /// <summary>The level of the transactions that Behalf begins.</summary>
     public virtual IsolationLevel Isolation => IsolationLevel.Serializable;
 
@@ -54,6 +57,9 @@ internal class Dialect
     /// Whether <see cref="LockStatement"/> exists. Without it, the transaction itself must hold what it has read.
     /// </summary>
     public virtual bool LocksRows => false;
+
+    /// <summary>What ends a SELECT of one table that locks its rows and gives their latest values, if anything.</summary>
+    public virtual string? LockingClause => null;
 
     /// <summary>The most parameters that Behalf puts into one statement of its own.</summary>
     public virtual int MaxParameters => 512;

@@ -15,6 +15,8 @@ internal sealed class MariaDbDialect : Dialect
 
     public override RemainsSql Remains { get; } = new MariaDbRemains();
 
+    public override InlineTraits Inline { get; } = new MariaDbInline();
+
     /// <summary>The higher levels lock the gaps between rows, on which concurrent inserts deadlock.</summary>
     public override IsolationLevel Isolation => IsolationLevel.ReadCommitted;
 
@@ -23,6 +25,8 @@ internal sealed class MariaDbDialect : Dialect
     public override bool SupportsPins => true;
 
     public override bool LocksRows => true;
+
+    public override string LockingClause => "FOR UPDATE";
 
     public override int MaxParameters => 2048;
 

@@ -12,6 +12,8 @@ internal sealed class PostgresDialect : Dialect
 
     public override RemainsSql Remains { get; } = new PostgresRemains();
 
+    public override InlineTraits Inline { get; } = new PostgresInline();
+
     public override IsolationLevel Isolation => IsolationLevel.Unspecified;
 
     public override bool ReleasesSavepoints => true;
@@ -21,6 +23,8 @@ internal sealed class PostgresDialect : Dialect
     public override bool SupportsPins => true;
 
     public override bool LocksRows => true;
+
+    public override string LockingClause => "FOR NO KEY UPDATE";
 
     public override int MaxParameters => 2048;
 

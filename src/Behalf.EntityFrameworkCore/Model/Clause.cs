@@ -21,6 +21,20 @@ internal sealed class Clause(MappedRule[] rules)
     public static IEnumerable<Clause> Of(ProtectedType type, Access[] parts) =>
         parts.SelectMany(part => DemandsOf(type, part).Append(GrantsOf(type, part)));
 
+    /// <summary>An update of just these fields, each of which an AllowUpdateOf may grant.</summary>
+    public static IEnumerable<Clause> OfUpdate(ProtectedType type, string[] fields)
+    {
+        MappedRule[] ofAll = GrantsOf(type, Access.Update).Rules;
+        IEnumerable<Clause> ofFields = fields.Select(field =>
+            new Clause([.. ofAll, .. type.Rules.FieldGrants.Where(rule => rule.Declared.Names(field))]));
+        return
+        [
+            .. Of(type, [Access.Read]),
+            .. DemandsOf(type, Access.Update),
+            .. ofFields.DefaultIfEmpty(new([.. ofAll, .. type.Rules.FieldGrants])),
+        ];
+    }
+
     /// <summary>
     /// Leaves out each clause that another implies, as the grants of an update often do those of a read.
     /// </summary>

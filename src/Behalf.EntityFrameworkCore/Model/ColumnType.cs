@@ -50,7 +50,13 @@ internal sealed class ColumnType
     /// <summary>The type of the value that the provider is given.</summary>
     public Type Stored { get; }
 
+    public RelationalTypeMapping Mapping => _mapping;
+
     public bool IsJson { get; }
+
+    /// <summary>Whether it holds a decimal or a moment, with no converter.</summary>
+    public bool IsDecimalOrTime => _converter is null
+        && (Stored == typeof(decimal) || Stored == typeof(DateTime) || Stored == typeof(DateTimeOffset));
 
     public bool IsText { get; }
 
@@ -124,6 +130,32 @@ internal sealed class ColumnType
 
         read = _converter is null ? stored : _converter.ConvertFromProvider(stored);
         return _converter is null || (TryConvert(read, out object? again) && SameStored(again, stored));
+    }
+
+    /// <summary>The same, where <c>=</c> can also tell that value from every other.</summary>
+    public bool TryPredictExactly(object? value, out object? read) =>
+        TryPredict(value, out read) && (read is null || HasExactEquality);
+
+    public bool StoresAsItIs(object? value) => TryPredict(value, out object? read) && Same(read, value);
+
+    /// <summary>
+    /// Whether the database is sure to order two decimals or times as C# does: it rounds neither, or they are too far
+    /// apart for its rounding to matter.
+    /// </summary>
+    public bool OrdersAsInMemory(object? one, object? other)
+    {
+        if (one is null || other is null || (StoresAsItIs(one) && StoresAsItIs(other)))
+        {
+            return true;
+        }
+
+        TimeSpan apart = (one, other) switch
+        {
+            (DateTime time, DateTime otherTime) => time - otherTime,
+            (DateTimeOffset time, DateTimeOffset otherTime) => time - otherTime,
+            _ => TimeSpan.Zero,
+        };
+        return apart.Duration() > TimeSpan.FromMilliseconds(1) && TryPredict(one, out _) && TryPredict(other, out _);
     }
 
     /// <summary>

@@ -25,6 +25,11 @@ internal static class EntityTypes
         || entity.GetSqlQueryMappings().Any()
         || entity.GetFunctionMappings().Any(mapping => mapping.IsDefaultFunctionMapping);
 
+    public static bool KeepsOriginalValues(this IEntityType entity) =>
+        entity.GetChangeTrackingStrategy() is ChangeTrackingStrategy.Snapshot
+            or ChangeTrackingStrategy.ChangedNotifications
+            or ChangeTrackingStrategy.ChangingAndChangedNotificationsWithOriginalValues;
+
     /// <summary>Whether an update goes to a stored procedure, which is given every value, changed or not.</summary>
     public static bool UpdatesEveryColumn(this IEntityType entity) => entity.GetUpdateStoredProcedureMappings().Any();
 }

@@ -2,6 +2,7 @@ using System.Linq.Expressions;
 using Behalf.Conditions;
 using Behalf.Policies;
 using Behalf.Rules;
+using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Behalf.EntityFrameworkCore.Model;
@@ -11,6 +12,7 @@ internal sealed class MappedRule(ProtectedType type, ObjectRule onObjects, int o
     : AppliedRule(onObjects.Declared)
 {
     private RowCheck? _onValues;
+    private bool? _callsFunctions;
 
     public ProtectedType Type => type;
 
@@ -46,6 +48,12 @@ internal sealed class MappedRule(ProtectedType type, ObjectRule onObjects, int o
 
     public RuleParts Parts => field ??= new(this);
 
+    public NewRowTest OnNewRows => field ??= NewRowTest.Of(this, Condition);
+
+    /// <summary>Whether it calls one of <c>EF.Functions</c>, which need not give the same answer twice.</summary>
+    public bool CallsFunctions => _callsFunctions ??= Declared.Test.Body.Nodes().Exists(node =>
+        node is MethodCallExpression { Arguments: [var first, ..] } && first.Type == typeof(DbFunctions));
+
     /// <summary>The longest paths from the row, such as <c>Address.City</c> but not <c>Address</c> within it.</summary>
     private string[] Paths => field ??= [.. FindPaths()];
 
@@ -58,13 +66,13 @@ internal sealed class MappedRule(ProtectedType type, ObjectRule onObjects, int o
     /// <summary>The outcome on a row with these values, or null wherever the database might answer otherwise.</summary>
     public bool? HoldsOn(RowValues values, IActor? actor)
     {
-        _onValues ??= new ValueCheck(this).Compile(Condition);
+        _onValues ??= new ValueCheck(type, Row).Compile(Condition);
         return _onValues(actor, values.InOrder);
     }
 
     /// <summary>The dotted path that an expression reads from the row, or null if it is anything else.</summary>
-    public string? PathOf(Expression node) =>
-        node is not UnaryExpression && FieldPath.Of(node) is { } path && node.Nodes().Contains(Row) ? path : null;
+    public static string? PathOf(Expression node, ParameterExpression row) =>
+        node is not UnaryExpression && FieldPath.Of(node) is { } path && node.Nodes().Contains(row) ? path : null;
 
     private static IForeignKey? KeyAt(string field, IEntityType entity)
     {
@@ -84,7 +92,7 @@ internal sealed class MappedRule(ProtectedType type, ObjectRule onObjects, int o
         List<string> paths = [];
         Declared.Test.Body.Rewrite(node =>
         {
-            if (PathOf(node) is not { } path)
+            if (PathOf(node, Row) is not { } path)
             {
                 return null;
             }

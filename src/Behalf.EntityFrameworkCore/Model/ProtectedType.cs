@@ -14,6 +14,7 @@ internal sealed class ProtectedType
     {
         Entity = entity;
         Policy = policy;
+        Database = database;
         History = new(policy);
         KeepsHistory = policy.Policies.Any(declared => declared.KeepsHistory);
         Rules = new([.. policy.Rules.Select((rule, ordinal) => new MappedRule(this, rule, ordinal))]);
@@ -32,6 +33,8 @@ internal sealed class ProtectedType
 
     /// <summary>The merged policies, with their checks on objects.</summary>
     public TypeRules Policy { get; }
+
+    public DatabaseFacts Database { get; }
 
     public RuleSet<MappedRule> Rules { get; }
 

@@ -19,6 +19,8 @@ internal sealed class SaveDuties
         RecordedCascades = [.. KeysThatReferTo(entity).Where(key => LeadsToHistory(key, rules, []))];
         ColumnSharers = [.. SharersOfColumns(entity).Where(rules.Guards)];
         UpdatesEveryColumn = entity.UpdatesEveryColumn();
+        IsQueriedPastItsTable = entity.GetConcreteDerivedTypesInclusive()
+            .Any(type => type.IsQueriedElsewhere() && type.GetTableMappings().Any());
 
         // An unprotected row must still be read where its stub could name a protected relative's row, or a link between
         // other rows.
@@ -46,6 +48,9 @@ internal sealed class SaveDuties
     public bool MayNeedHistory { get; }
 
     public bool UpdatesEveryColumn { get; }
+
+    /// <summary>Whether it, or a type below it, is written to a table and queried from something else.</summary>
+    public bool IsQueriedPastItsTable { get; }
 
     /// <summary>
     /// The foreign keys along which the database carries a deletion, at once or further on, to rows that keep history.

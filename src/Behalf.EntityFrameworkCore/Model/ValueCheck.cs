@@ -7,16 +7,27 @@ namespace Behalf.EntityFrameworkCore.Model;
 /// <summary>
 /// Checks a rule against column values in memory, and answers only where the database is sure to agree.
 /// </summary>
-internal sealed class ValueCheck(MappedRule rule) : MemoryCheck
+/// <param name="type">The type of the row.</param>
+/// <param name="row">The parameter that stands for it.</param>
+/// <param name="outerRow">Another that the test may read, and whose values are not at hand.</param>
+internal sealed class ValueCheck(ProtectedType type, ParameterExpression row, ParameterExpression? outerRow = null)
+    : MemoryCheck
 {
     private static readonly Type[] Widening = [typeof(byte), typeof(short), typeof(int), typeof(long)];
+
+    private readonly HashSet<Column> _read = [];
+
+    public ColumnTest ToColumnTest(Condition condition) => new(Compile(condition), [.. _read]);
 
     protected override Expression? Bind(Expression part)
     {
         Expression values = Row.To(typeof(object?[]));
         Expression bound = part.Rewrite(node =>
             ColumnAt(node) is { } column ? ArrayIndex(values, Constant(column.Ordinal)).To(node.Type) : null);
-        return bound.Nodes().Exists(node => node == rule.Row || RuleParser.IsDatabaseOnly(node)) ? null : bound;
+        _read.UnionWith(part.Nodes().Select(ColumnAt).OfType<Column>());
+        return bound.Nodes().Exists(node => node == row || node == outerRow || RuleParser.IsDatabaseOnly(node))
+            ? null
+            : bound;
     }
 
     protected override Expression Test(Expression test, bool unknown)
@@ -25,6 +36,19 @@ internal sealed class ValueCheck(MappedRule rule) : MemoryCheck
         if (read.Length > 0 && IsDecidedAlike(test, read))
         {
             return base.Test(test, unknown);
+        }
+
+        if (read is [{ Type.IsDecimalOrTime: true } measured] && test is BinaryExpression pair && ComparesWith(pair))
+        {
+            Expression Boxed(Expression side) => NullSafe.Lift(Bind(side)!, Actor).To(typeof(object));
+
+            Expression isSure = Call(
+                Constant(measured.Type),
+                nameof(ColumnType.OrdersAsInMemory),
+                null,
+                Boxed(pair.Left),
+                Boxed(pair.Right));
+            return Condition(isSure, base.Test(test, unknown), Assume(unknown));
         }
 
         // Values that are equal here are equal under any collation or converter. Values that differ here may not there.
@@ -61,6 +85,23 @@ internal sealed class ValueCheck(MappedRule rule) : MemoryCheck
         Type to = Number(Bare(cast.Type));
         bool widens = Widening.Contains(from) && Array.IndexOf(Widening, from) < Array.IndexOf(Widening, to);
         return cast.Method is null && (from == to || widens || to == typeof(object));
+    }
+
+    /// <summary>
+    /// Whether a test only compares two plain values, of which one may be a whole number made a decimal.
+    /// </summary>
+    private bool ComparesWith(BinaryExpression pair)
+    {
+        // SQLite would spell such a number otherwise than its column does, which only an equality notices.
+        bool IsWholeNumber(Expression side) => !pair.IsEquality()
+            && side is UnaryExpression { NodeType: ExpressionType.Convert } cast
+            && (IsWholeNumber(cast.Operand)
+                || (Widening.Contains(cast.Operand.Type.WithoutNull()) && IsPlain(cast.Operand)));
+
+        return pair.IsComparison()
+            && pair.Left.Type != typeof(object)
+            && (IsPlain(pair.Left) || IsWholeNumber(pair.Left))
+            && (IsPlain(pair.Right) || IsWholeNumber(pair.Right));
     }
 
     private bool IsDecidedAlike(Expression test, Column[] read)
@@ -125,7 +166,7 @@ internal sealed class ValueCheck(MappedRule rule) : MemoryCheck
     };
 
     private Column? ColumnAt(Expression node) =>
-        rule.PathOf(node) is { } path && !node.CastsAway(rule.Row, rule.Type.Entity.ClrType)
-            ? rule.Type.FindColumn(path)
+        MappedRule.PathOf(node, row) is { } path && !node.CastsAway(row, type.Entity.ClrType)
+            ? type.FindColumn(path)
             : null;
 }

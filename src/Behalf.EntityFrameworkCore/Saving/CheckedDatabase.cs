@@ -19,6 +19,8 @@ namespace Behalf.EntityFrameworkCore.Saving;
 /// </summary>
 internal sealed class CheckedDatabase(IDatabase inner, DbContext context) : IDatabase
 {
+    private static readonly bool[] Attempts = [false, true];
+
     private SaveServices Services => field ??= new(context, inner);
 
     /// <summary>
@@ -78,19 +80,29 @@ internal sealed class CheckedDatabase(IDatabase inner, DbContext context) : IDat
                 save = new(call, Services, entries);
             }
 
-            if (Batches is { } batches
-                && await new PinnedSave(save, actor, stamper, batches).TryAsync().ConfigureAwait(false) is { } written)
+            // The short route first takes the tracker's word, and then, if that may be what stops it, the database's.
+            int? written = null;
+            foreach (bool fetches in Batches is null ? [] : Attempts)
             {
-                trailing?.Follow(save, stamper);
-                return written;
+                var attempt = new PinnedSave(save, actor, stamper);
+                written = await attempt.TryAsync(Batches!, fetches).ConfigureAwait(false);
+                if (written is not null)
+                {
+                    break;
+                }
+
+                save.Undo();
+                stamper.UndoAllButKeys();
+                save = new(call, Services, entries);
+                if (!attempt.NeedsStoredValues)
+                {
+                    break;
+                }
             }
 
-            save.Undo();
-            stamper.UndoAllButKeys();
-            save = new(call, Services, entries);
-            written = await new LockedSave(save, actor, stamper).RunAsync().ConfigureAwait(false);
+            written ??= await new LockedSave(save, actor, stamper).RunAsync().ConfigureAwait(false);
             trailing?.Follow(save, stamper);
-            return written;
+            return written.Value;
         }
         catch (Exception failure)
         {

@@ -5,6 +5,7 @@ using Behalf.EntityFrameworkCore.Model;
 using Behalf.EntityFrameworkCore.Queries;
 using Behalf.EntityFrameworkCore.Saving;
 using Behalf.EntityFrameworkCore.Saving.Changes;
+using Behalf.EntityFrameworkCore.Saving.Inline;
 using Behalf.EntityFrameworkCore.Saving.Pinned;
 using Behalf.EntityFrameworkCore.Storage;
 using Behalf.EntityFrameworkCore.Tracking;
@@ -115,7 +116,8 @@ internal sealed class BehalfOptions(PolicyHost host, HostServices container) : I
             new TableReads.Factory(inner, ProcessorNeeds(provider), DialectOf(provider)));
         Wrap<IModificationCommandBatchFactory>(services, (inner, provider) =>
             new PinningBatchFactory(inner, provider.GetRequiredService<ISqlGenerationHelper>(), DialectOf(provider)));
-        HistoryLastPreparer.Register(services);
+        Extend<HistoryLastPreparer>(services);
+        Extend<CommandLogger>(services);
         services.AddScoped<IMethodCallTranslatorPlugin, JsonColumnText>();
         services.AddScoped<IDiagnosticsLogger<DbLoggerCategory.Update>, SaveLogger>();
         services.AddScoped<ConflictWatch>();
@@ -131,6 +133,15 @@ internal sealed class BehalfOptions(PolicyHost host, HostServices container) : I
 
     private static Dialect DialectOf(IServiceProvider provider) =>
         provider.GetRequiredService<SharedDialect>().Value ??= Dialect.Of(ContextOf(provider));
+
+    /// <summary>Puts a subclass in the place of one of EF Core's own services, and of no other.</summary>
+    private static void Extend<TOurs>(IServiceCollection services)
+    {
+        if (services.LastOrDefault(service => service.ImplementationType == typeof(TOurs).BaseType) is { } own)
+        {
+            services[services.IndexOf(own)] = new(own.ServiceType, typeof(TOurs), own.Lifetime);
+        }
+    }
 
     private static void Wrap<TService>(IServiceCollection services, Func<TService, IServiceProvider, TService> wrap)
         where TService : class

@@ -23,6 +23,9 @@ internal static class CallersTransaction
         return JoinedScope(call) is { } scope ? Enum.Parse<IsolationLevel>(scope.IsolationLevel.ToString()) : null;
     }
 
+    /// <summary>Whether a write would be part of a transaction. The connection need not be open yet.</summary>
+    public static bool MayExist(DbContext db) => db.Database.CurrentTransaction is not null || Ambient(db) is not null;
+
     public static bool CanJoinScope(DbCall call) =>
         call.Dialect.JoinsAmbientTransactions
         && call.Db.GetService<IRelationalConnection>() is RelationalConnection connection

@@ -9,12 +9,7 @@ namespace Behalf.EntityFrameworkCore.Storage;
 internal sealed record FoundRow(RowKey Key, object?[] Values);
 
 /// <summary>Finds the row that each key names. The database decides which that is, as it will for the write.</summary>
-/// <param name="source">Runs the queries.</param>
-/// <param name="entity">The type to look among.</param>
-/// <param name="rows">The query for its rows.</param>
-/// <param name="columns">The values to read from each.</param>
-internal sealed class KeyLookup(
-    RowSource source, IEntityType entity, Expression rows, Func<Expression, IEnumerable<Expression>> columns)
+internal sealed class KeyLookup(RowSource source, RowQuery query)
 {
     /// <summary>The rows, by the keys as they were given.</summary>
     public async Task<Dictionary<RowKey, FoundRow>> FindAsync(IEnumerable<RowKey> keys)
@@ -69,20 +64,25 @@ internal sealed class KeyLookup(
     {
         IKey key = keys[0].Key;
         int parts = key.Properties.Count;
+        FoundRow ToRow(object?[] values) => new(new(key, values[..parts]), values[parts..]);
+
+        if (keys is [{ IsComplete: true } only] && query.Name is not null && source.ReadsAsWritten(query.Entity))
+        {
+            return (await PreparedLookups.RunAsync(source.Call, query, only).ConfigureAwait(false)).ConvertAll(ToRow);
+        }
+
         List<FoundRow> all = [];
         HashSet<RowKey> earlier = [];
         foreach (Func<Expression, Expression> test in KeyMatch.Tests(source.Call.Dialect, key.Properties, keys))
         {
             List<object?[]> chunk = await source.ReadAsync(
-                entity,
-                RuleMarkers.Where(rows, test),
-                row => [.. key.Properties.Select(part => MappedPath.Read(row, part)), .. columns(row)],
+                query.Entity,
+                RuleMarkers.Where(query.Rows(), test),
+                row => query.KeyAndColumns(key, row),
                 key.IsPrimaryKey()).ConfigureAwait(false);
 
             // Two spellings of one key in different queries each bring the row.
-            FoundRow[] fresh =
-                [.. chunk.Select(values => new FoundRow(new(key, values[..parts]), values[parts..]))
-                    .Where(row => !earlier.Contains(row.Key))];
+            FoundRow[] fresh = [.. chunk.Select(ToRow).Where(row => !earlier.Contains(row.Key))];
             all.AddRange(fresh);
             earlier.UnionWith(fresh.Select(row => row.Key));
         }

@@ -46,10 +46,11 @@ internal static class KeyMatch
         return Call(typeof(Enumerable), nameof(Enumerable.Contains), [value.Type], list, value);
     }
 
-    public static Expression Is(Expression row, IReadOnlyList<IProperty> parts, RowKey key) => parts
-        .Zip(
-            key.Values, (part, value) => QueryParts.AreEqual(MappedPath.Read(row, part), Variable(value, part.ClrType)))
-        .Aggregate(AndAlso);
+    public static Expression Is(Expression row, IReadOnlyList<IProperty> parts, RowKey key) =>
+        Is(row, parts, parts.Zip(key.Values, (part, value) => Variable(value, part.ClrType)));
+
+    public static Expression Is(Expression row, IReadOnlyList<IProperty> parts, IEnumerable<Expression> values) =>
+        parts.Zip(values, (part, value) => QueryParts.AreEqual(MappedPath.Read(row, part), value)).Aggregate(AndAlso);
 
     private static RowKey[] Pad(RowKey[] keys) =>
         [.. keys, .. Enumerable.Repeat(keys[^1], Sizes.First(size => size >= keys.Length) - keys.Length)];

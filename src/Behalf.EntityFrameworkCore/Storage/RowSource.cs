@@ -22,6 +22,13 @@ internal sealed class RowSource(DbCall call, ModelRules rules, bool forSave)
     /// <summary>Whether the save has written, after which no other connection sees what this one does.</summary>
     public bool HasWritten { get; set; }
 
+    private bool MayReadStaleRows =>
+        forSave && CallersTransaction.LevelOf(call) is { } level && call.Dialect.ReadsStaleRowsAt(level);
+
+    /// <summary>Whether a query for this type sees what a write would find, with no change to its SQL.</summary>
+    public bool ReadsAsWritten(IEntityType entity) =>
+        !rules.DutiesOf(entity).IsQueriedPastItsTable && !MayReadStaleRows;
+
     /// <summary>Reads stored rows.</summary>
     public Task<List<object?[]>> ReadAsync(
         IEntityType entity,
@@ -31,8 +38,7 @@ internal sealed class RowSource(DbCall call, ModelRules rules, bool forSave)
         int? limit = null)
     {
         IQueryable<object?[]> query = QueryParts.Select(call.Db, rows, columns, limit);
-        if (entity.GetConcreteDerivedTypesInclusive()
-            .Any(type => type.IsQueriedElsewhere() && type.GetTableMappings().Any()))
+        if (rules.DutiesOf(entity).IsQueriedPastItsTable)
         {
             query = Tag(query, TableReads.TablesTag);
         }
@@ -43,7 +49,7 @@ internal sealed class RowSource(DbCall call, ModelRules rules, bool forSave)
     /// <summary>Runs a query as it is written, on rows that may come from SQL of Behalf's own.</summary>
     public async Task<List<object?[]>> RunAsync(IEntityType entity, IQueryable<object?[]> query, bool byPrimaryKey)
     {
-        if (forSave && CallersTransaction.LevelOf(call) is { } level && call.Dialect.ReadsStaleRowsAt(level))
+        if (MayReadStaleRows)
         {
             query = await LatestAsync(entity, query, byPrimaryKey).ConfigureAwait(false);
         }

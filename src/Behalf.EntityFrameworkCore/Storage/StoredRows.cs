@@ -16,6 +16,9 @@ internal sealed record JudgedRow(RowKey Key, RuleOutcomes Outcomes);
 /// </summary>
 internal sealed class StoredRows(RowSource source)
 {
+    // A foreign key need not be asked about again, once its row has been seen to allow more than reading.
+    private Dictionary<(IEntityType Entity, RowKey Key), TestedRow>? _readable;
+
     public RowSource Source => source;
 
     public DbCall Call => source.Call;
@@ -26,10 +29,14 @@ internal sealed class StoredRows(RowSource source)
     /// </summary>
     public async Task<Dictionary<RowKey, StoredRow>> ReadAsync(ProtectedType type, IEnumerable<RowKey> keys)
     {
-        var lookup = new KeyLookup(source, type.Entity, OfExactType(type.Entity), row => WholeRow(type, row));
-        Dictionary<RowKey, FoundRow> found = await lookup.FindAsync(keys).ConfigureAwait(false);
+        Dictionary<RowKey, FoundRow> found =
+            await FindAsync(type, keys, row => WholeRow(type, row), nameof(WholeRow)).ConfigureAwait(false);
         return found.ToDictionary(row => row.Key, row => ToStoredRow(type, row.Value.Values));
     }
+
+    /// <summary>Only the columns, and then what the embedded fields are read from.</summary>
+    public Task<Dictionary<RowKey, FoundRow>> ReadValuesAsync(ProtectedType type, IEnumerable<RowKey> keys) =>
+        FindAsync(type, keys, row => Values(type, row), nameof(Values));
 
     /// <summary>The rows that are of any of these concrete types, each as the type that it is stored as.</summary>
     public async Task<Dictionary<RowKey, StoredRow>> ReadAsync(IEnumerable<IEntityType> types, IEnumerable<RowKey> keys)
@@ -62,31 +69,56 @@ internal sealed class StoredRows(RowSource source)
     /// <summary>Only the outcome of each rule, on the rows of exactly this type.</summary>
     public async Task<Dictionary<RowKey, JudgedRow>> JudgeAsync(ProtectedType type, IEnumerable<RowKey> keys)
     {
-        var lookup = new KeyLookup(source, type.Entity, OfExactType(type.Entity), row => Outcomes(type, row));
-        Dictionary<RowKey, FoundRow> found = await lookup.FindAsync(keys).ConfigureAwait(false);
+        Dictionary<RowKey, FoundRow> found =
+            await FindAsync(type, keys, row => Outcomes(type, row), nameof(Outcomes)).ConfigureAwait(false);
         return found.ToDictionary(
             row => row.Key, row => new JudgedRow(row.Value.Key, ToOutcomes(type, row.Value.Values)));
     }
 
     /// <summary>Which of these keys name a row, and whether it passes a test.</summary>
-    public async Task<Dictionary<RowKey, TestedRow>> TestAsync(
-        IEntityType entity, IEnumerable<RowKey> keys, Func<Expression, Expression> test)
-    {
-        var lookup = new KeyLookup(
-            source, entity, QueryParts.AllRows(Call.Db, entity), row => [QueryParts.AsNumber(test(row))]);
-        Dictionary<RowKey, FoundRow> found = await lookup.FindAsync(keys).ConfigureAwait(false);
-        return found.ToDictionary(row => row.Key, row => new TestedRow(row.Value.Key, row.Value.Values is [1]));
-    }
+    public Task<Dictionary<RowKey, TestedRow>> TestAsync(
+        IEntityType entity, IEnumerable<RowKey> keys, Func<Expression, Expression> test) =>
+        TestAsync(entity, keys, test, name: null);
 
     /// <summary>Which of these keys name a row, and whether it allows an access.</summary>
-    public Task<Dictionary<RowKey, TestedRow>> TestAsync(IEntityType entity, IEnumerable<RowKey> keys, Access access) =>
-        TestAsync(entity, keys, row => RuleMarkers.AllowsCall(row, access));
+    public async Task<Dictionary<RowKey, TestedRow>> TestAsync(
+        IEntityType entity, IEnumerable<RowKey> keys, Access access)
+    {
+        ILookup<bool, RowKey> byKnown = keys.ToLookup(key => access == Access.Read && IsKnownReadable(entity, key));
+        Dictionary<RowKey, TestedRow> rows = await TestAsync(
+            entity, byKnown[false], row => RuleMarkers.AllowsCall(row, access), $"Allows {access.Name}")
+            .ConfigureAwait(false);
+        foreach ((RowKey key, TestedRow row) in rows)
+        {
+            Note(entity, key, row);
+        }
+
+        foreach (RowKey key in byKnown[true])
+        {
+            rows[key] = _readable![(entity, key)];
+        }
+
+        return rows;
+    }
+
+    /// <summary>Whether the database has said so of this key, and the save has written nothing since.</summary>
+    public bool IsKnownReadable(IEntityType entity, RowKey key) =>
+        !source.HasWritten && _readable?.ContainsKey((entity, key)) == true;
+
+    /// <summary>Remembers a row that has passed a test which only a readable row passes.</summary>
+    public void Note(IEntityType entity, RowKey key, TestedRow row)
+    {
+        if (row.Passes)
+        {
+            _readable ??= [];
+            _readable[(entity, key)] = row;
+        }
+    }
 
     /// <summary>Which of these keys name a row, and how that row's key is spelt.</summary>
     public async Task<Dictionary<RowKey, RowKey>> KeysAsStoredAsync(IEntityType entity, IEnumerable<RowKey> keys)
     {
-        var lookup = new KeyLookup(source, entity, QueryParts.AllRows(Call.Db, entity), _ => []);
-        Dictionary<RowKey, FoundRow> found = await lookup.FindAsync(keys).ConfigureAwait(false);
+        Dictionary<RowKey, FoundRow> found = await FindAsync(entity, keys, _ => [], "Keys").ConfigureAwait(false);
         return found.ToDictionary(row => row.Key, row => row.Value.Key);
     }
 
@@ -114,10 +146,12 @@ internal sealed class StoredRows(RowSource source)
         new(type, [.. numbers.Select(number => (bool?)(number is 1))]);
 
     private static IEnumerable<Expression> WholeRow(ProtectedType type, Expression row) =>
+        [.. Values(type, row), .. Outcomes(type, row)];
+
+    private static IEnumerable<Expression> Values(ProtectedType type, Expression row) =>
     [
         .. type.Columns.Select(column => column.Read(row)),
         .. type.EmbeddedSources.Select(path => path.IsJson ? JsonColumnText.Read(row, path) : path.Read(row)),
-        .. Outcomes(type, row),
     ];
 
     private static StoredRow ToStoredRow(ProtectedType type, object?[] wholeRow)
@@ -130,6 +164,25 @@ internal sealed class StoredRows(RowSource source)
         string?[] texts = [.. type.Embedded.Select(field => field.TextInQueried(queried[field.Queried.Name]))];
         return new(type, new(wholeRow[..columns]), texts, ToOutcomes(type, wholeRow[(columns + queried.Count)..]));
     }
+
+    private async Task<Dictionary<RowKey, TestedRow>> TestAsync(
+        IEntityType entity, IEnumerable<RowKey> keys, Func<Expression, Expression> test, string? name)
+    {
+        Dictionary<RowKey, FoundRow> found =
+            await FindAsync(entity, keys, row => [QueryParts.AsNumber(test(row))], name).ConfigureAwait(false);
+        return found.ToDictionary(row => row.Key, row => new TestedRow(row.Value.Key, row.Value.Values is [1]));
+    }
+
+    private Task<Dictionary<RowKey, FoundRow>> FindAsync(
+        ProtectedType type, IEnumerable<RowKey> keys, Func<Expression, IEnumerable<Expression>> columns, string name) =>
+        new KeyLookup(source, new(type.Entity, () => OfExactType(type.Entity), columns, name)).FindAsync(keys);
+
+    private Task<Dictionary<RowKey, FoundRow>> FindAsync(
+        IEntityType entity,
+        IEnumerable<RowKey> keys,
+        Func<Expression, IEnumerable<Expression>> columns,
+        string? name) =>
+        new KeyLookup(source, new(entity, () => QueryParts.AllRows(Call.Db, entity), columns, name)).FindAsync(keys);
 
     private Expression OfExactType(IEntityType entity) => entity.GetDirectlyDerivedTypes().Aggregate(
         QueryParts.AllRows(Call.Db, entity),

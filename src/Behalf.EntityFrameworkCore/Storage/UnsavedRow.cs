@@ -9,6 +9,7 @@ using Behalf.EntityFrameworkCore.Queries;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.EntityFrameworkCore.Query;
 using Microsoft.EntityFrameworkCore.Storage;
 
 namespace Behalf.EntityFrameworkCore.Storage;
@@ -59,6 +60,32 @@ internal sealed class UnsavedRow(ProtectedType type, RowValues values, ColumnSet
         return RuleOutcomes.From(type, outcomes.GetValueOrDefault);
     }
 
+    /// <summary>
+    /// Has the database judge one rule. The same query tells whether the parents on its way can be read, which the
+    /// check of foreign keys would ask next.
+    /// </summary>
+    public async Task<bool> AskWithParentsAsync(StoredRows stored, MappedRule rule)
+    {
+        IForeignKey[] keys = [.. rule.Routes.Parents.Where(key => CanBeAskedAlong(key.PrincipalEntityType))];
+        IEnumerable<Expression> Tests(Expression row) =>
+            keys.Select(key => NamesReadableRow(stored.Call.Db, row, key)).Append(RuleMarkers.HoldsCall(row, rule));
+
+        object?[] answers = await SelectAsync(stored.Source, rule.Inputs, row => Tests(row).Select(QueryParts.AsNumber))
+            .ConfigureAwait(false);
+        foreach ((IForeignKey key, object? isReadable) in keys.Zip(answers))
+        {
+            var target = RowKey.NamedBy(key, part => values[type.ColumnOf(part)]);
+            stored.Note(key.PrincipalEntityType, target, new(target, Passes: isReadable is 1));
+        }
+
+        return answers[^1] is 1;
+
+        // A row must be found in its table, and a key that two rows have names neither.
+        bool CanBeAskedAlong(IEntityType parent) => stored.Source.ReadsAsWritten(parent)
+            && !parent.HasSharedClrType
+            && parent.GetRootType().GetMappingStrategy() != RelationalAnnotationNames.TpcMappingStrategy;
+    }
+
     /// <summary>Has the database judge a test that reads no more of the row than a rule does.</summary>
     public async Task<bool> TestAsync(RowSource source, MappedRule rule, Func<Expression, Expression> test) =>
         await SelectAsync(source, rule.Inputs, row => [QueryParts.AsNumber(test(row))]).ConfigureAwait(false) is [1];
@@ -80,6 +107,13 @@ internal sealed class UnsavedRow(ProtectedType type, RowValues values, ColumnSet
                 await SelectAsync(source, parts, row => parts.Select(part => part.Read(row))).ConfigureAwait(false))
             : null;
     }
+
+    private static Expression NamesReadableRow(DbContext db, Expression row, IForeignKey key) => RuleMarkers.Apply(
+        nameof(Queryable.Any),
+        new EntityQueryRootExpression(db.GetService<IAsyncQueryProvider>(), key.PrincipalEntityType),
+        parent => Expression.AndAlso(
+            KeyMatch.Is(parent, key.PrincipalKey.Properties, key.Properties.Select(part => MappedPath.Read(row, part))),
+            RuleMarkers.AllowsCall(parent, Access.Read)));
 
     private bool CanKnow(Column[] columns) => type.Layout.IsInOneTableWithItsType
         && columns.All(column =>

@@ -20,15 +20,6 @@ public sealed class RaceTests : RaceTest
         INSERT INTO writes SELECT SUBSTRING_INDEX(NEW.Code, ' ', 1), OLD.OwnerId FROM DUAL WHERE NOT NEW.Code <=> OLD.Code;
         """;
 
-    private const string WaitersOnPostgres = """
-        SELECT 1 AS "Value" FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'
-        """;
-
-    private const string WaitersOnMariaDb = """
-        SELECT 1 AS Value FROM information_schema.INNODB_TRX JOIN information_schema.PROCESSLIST ON ID = trx_mysql_thread_id
-        WHERE DB = DATABASE() AND trx_state = 'LOCK WAIT'
-        """;
-
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
@@ -166,12 +157,7 @@ public sealed class RaceTests : RaceTest
     private async Task WaitUntilBlockedAsync(Task save)
     {
         await using Desk observer = OpenPlain();
-        string waiters = Database == TestDatabase.Postgres ? WaitersOnPostgres : WaitersOnMariaDb;
-        while (!save.IsCompleted && !await observer.Database.SqlQueryRaw<int>(waiters).AnyAsync())
-        {
-            // MariaDB refreshes its list of transactions only when nobody has asked for a tenth of a second.
-            await Task.Delay(150);
-        }
+        await Blocking.WaitAsync(observer, Database, save);
     }
 
     /// <summary>Saves loaded rows or stubs, which take different routes, and returns how many saves succeeded.</summary>

@@ -87,7 +87,7 @@ public sealed class KeyTests : SketchTest
 
         rows.Read = 0;
         Save(Member.A, db => Enumerable.Range(0, Side).Select(n => db.Update(new Cell { X = n, Y = n, Value = 1 })).ToList());
-        Assert.InRange(rows.Read, 2 * Side, 3 * Side);
+        Assert.InRange(rows.Read, Side, 3 * Side);
         Assert.Equal(Side, AsSystem(db => db.Set<Cell>().Sum(cell => cell.Value)));
     }
 

@@ -40,7 +40,7 @@ internal sealed class PendingSave
                 }
 
                 Add(entry);
-                ReusesKeys = true;
+                ReusesKeys |= !entry.EntityType.IsOwned();
             }
         }
     }
@@ -66,6 +66,7 @@ internal sealed class PendingSave
 
     public List<Reference> References { get; } = [];
 
+    /// <summary>Whether a new row takes the key of a deleted one. A replaced member does not count.</summary>
     public bool ReusesKeys { get; }
 
     public bool Deletes { get; private set; }
@@ -120,7 +121,7 @@ internal sealed class PendingSave
     {
         if (!ByEntry.TryGetValue(owner, out RowChange? change) && Rules.DutiesOf(owner.EntityType).Type is { } type)
         {
-            ByEntry[owner] = change = new(type, owner);
+            ByEntry[owner] = change = new(type, owner) { IsOnlyOwner = true };
             Changes.Add(change);
         }
 

@@ -49,6 +49,9 @@ internal sealed class RowChange(ProtectedType type, IUpdateEntry entry)
     public bool IsReplaced =>
         Access == Access.Delete && (entry.SharedIdentityEntry is not null || entry.EntityState == EntityState.Added);
 
+    /// <summary>Whether the save was not given the row's own entry, but only those of its members.</summary>
+    public bool IsOnlyOwner { get; init; }
+
     /// <summary>The owned entries that are written as part of this row.</summary>
     public List<IUpdateEntry>? Owned { get; set; }
 
@@ -122,6 +125,11 @@ internal sealed class RowChange(ProtectedType type, IUpdateEntry entry)
             && Updates(column)
             && (Before is null || !column.Same(Before[column], NewValue(column)));
     }
+
+    /// <summary>Whether the column gets no more than a new object has there, as in a copy that left it out.</summary>
+    public bool IsBlank(Column column) =>
+        NewValue(column) is var value
+        && (column.Same(value, column.ValueIn(type.Blank)) || column.Same(value, column.Property.Sentinel));
 
     public IEnumerable<Column> Supplied() => type.Columns.Where(IsSupplied);
 

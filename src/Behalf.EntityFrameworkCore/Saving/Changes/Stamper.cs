@@ -1,4 +1,5 @@
 using Behalf.EntityFrameworkCore.Model;
+using Behalf.EntityFrameworkCore.Storage;
 using Behalf.EntityFrameworkCore.Tracking;
 using Behalf.Rules;
 using Microsoft.EntityFrameworkCore;
@@ -88,7 +89,7 @@ internal sealed class Stamper(ActorSnapshot actor, TimeProvider clock)
     /// <summary>
     /// A posted copy of a row lacks the fields that its sender could not see, and must not blank them.
     /// </summary>
-    public void KeepHiddenFields(RowChange change)
+    public void KeepHiddenFields(RowChange change, RuleOutcomes onStoredRow)
     {
         if (actor.IsSystem || change.Access != Access.Update || change.Before is not { } stored)
         {
@@ -97,10 +98,10 @@ internal sealed class Stamper(ActorSnapshot actor, TimeProvider clock)
 
         foreach (Column column in change.Supplied())
         {
-            bool isHidden = stored.Outcomes.AllowField(RuleKind.ReadableIf, column.Path) == false;
+            bool isHidden = onStoredRow.AllowField(RuleKind.ReadableIf, column.Path) == false;
             if (isHidden
                 && stored.Type.Rules.OnField(RuleKind.WritableIf, column.Path)
-                    .All(rule => rule.Declared.IsImplied || stored.OutcomeOf(rule) == true)
+                    .All(rule => rule.Declared.IsImplied || onStoredRow.Of(rule) == true)
                 && IsLeftBlank(change, column))
             {
                 Set(change, column, stored[column], mustWrite: false);
@@ -152,7 +153,7 @@ internal sealed class Stamper(ActorSnapshot actor, TimeProvider clock)
     {
         IProperty property = column.Property;
         object? value = change.NewValue(column);
-        bool isBlank = column.Same(value, column.ValueIn(change.Type.Blank)) || column.Same(value, property.Sentinel);
+        bool isBlank = change.IsBlank(column);
         if (change.Entry.CanHaveOriginalValue(property))
         {
             return isBlank && column.Same(value, change.Entry.GetOriginalValue(property));

@@ -57,7 +57,11 @@ internal sealed class LockedSave(PendingSave save, ActorSnapshot actor, Stamper 
         foreach (RowChange change in save.Changes)
         {
             bool wasUnchanged = change.Entry.EntityState == EntityState.Unchanged;
-            stamper.KeepHiddenFields(change);
+            if (change.Before is { } stored)
+            {
+                stamper.KeepHiddenFields(change, stored.Outcomes);
+            }
+
             stamper.StampAgainstStored(change);
             if (wasUnchanged && change.Entry.EntityState == EntityState.Modified)
             {

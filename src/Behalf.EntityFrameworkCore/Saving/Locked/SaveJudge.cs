@@ -207,8 +207,7 @@ internal sealed class SaveJudge(PendingSave save, IActor? actor, OwnedRows owned
             type.Stamps.Where(stamp => !stamp.Stamp.OnEverySave).Select(stamp => stamp.Column).Where(change.IsSupplied);
         foreach (Column moved in changed)
         {
-            object? value = change.NewValue(moved);
-            if (moved.Same(moved.Property.Sentinel, value) || moved.Same(moved.ValueIn(type.Blank), value))
+            if (change.IsBlank(moved))
             {
                 continue;
             }

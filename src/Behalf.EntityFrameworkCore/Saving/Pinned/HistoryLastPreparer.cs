@@ -1,6 +1,5 @@
 using Microsoft.EntityFrameworkCore.Update;
 using Microsoft.EntityFrameworkCore.Update.Internal;
-using Microsoft.Extensions.DependencyInjection;
 
 #pragma warning disable EF1001 // EF Core has no public way to order the statements of one batch.
 
@@ -13,15 +12,6 @@ namespace Behalf.EntityFrameworkCore.Saving.Pinned;
 internal sealed class HistoryLastPreparer(CommandBatchPreparerDependencies dependencies)
     : CommandBatchPreparer(dependencies)
 {
-    /// <summary>Takes the place of EF Core's own preparer, and of no other.</summary>
-    public static void Register(IServiceCollection services)
-    {
-        if (services.LastOrDefault(service => service.ImplementationType == typeof(CommandBatchPreparer)) is { } own)
-        {
-            services[services.IndexOf(own)] = new(own.ServiceType, typeof(HistoryLastPreparer), own.Lifetime);
-        }
-    }
-
     public override IReadOnlyList<List<IReadOnlyModificationCommand>> TopologicalSort(
         IEnumerable<IReadOnlyModificationCommand> commands)
     {

@@ -1,37 +1,33 @@
 using Behalf.EntityFrameworkCore.Model;
 using Behalf.EntityFrameworkCore.Saving.Changes;
 using Behalf.EntityFrameworkCore.Storage;
-using Behalf.Rules;
 
 namespace Behalf.EntityFrameworkCore.Saving.Pinned;
 
 /// <summary>
-/// Judges the rows of one type on what the tracker says they held, and pins each column that the verdict rests on.
+/// Judges the rows of one type on their old and new values, and pins each column that the verdict rests on. What only
+/// the database can tell of a stored row, it leaves to an inline check.
 /// </summary>
 /// <remarks>
-/// It never refuses, because the tracker may be stale or forged. What it cannot allow is left to the locked route.
+/// It never refuses, because the old values may be stale or forged. What it cannot allow is left to the locked route.
 /// </remarks>
 internal sealed class PinJudge
 {
-    private readonly PinPlan _plan;
-    private readonly ActorSnapshot _actor;
-    private readonly Stamper _stamper;
-    private readonly bool _pinsTextAsBytes;
-    private readonly RuleOutcomes? _onAnyRow;
+    private readonly IActor? _actor;
+    private readonly EarlyAnswers _answers;
+    private readonly RuleOutcomes _onAnyRow;
 
     // One judge serves every row of its type, so that a row costs no delegate.
     private readonly Func<MappedRule, bool?> _onStoredRow;
     private readonly Func<MappedRule, bool?> _onNewRow;
     private PinnedRow _row = null!;
 
-    public PinJudge(ProtectedType type, PinPlan plan, ActorSnapshot actor, Stamper stamper, bool pinsTextAsBytes)
+    public PinJudge(ProtectedType type, IActor? actor, EarlyAnswers answers)
     {
         Type = type;
-        _plan = plan;
         _actor = actor;
-        _stamper = stamper;
-        _pinsTextAsBytes = pinsTextAsBytes;
-        _onAnyRow = actor.IsSystem ? null : RuleOutcomes.OnAnyRow(type, actor.Actor);
+        _answers = answers;
+        _onAnyRow = RuleOutcomes.OnAnyRow(type, actor);
         _onStoredRow = OnStoredRow;
         _onNewRow = OnNewRow;
     }
@@ -40,88 +36,97 @@ internal sealed class PinJudge
 
     private RowChange Change => _row.Change;
 
-    /// <summary>
-    /// Stamps the row and fills in its old and new values. Returns it with its pins, or null if the database must
-    /// judge.
-    /// </summary>
-    public PinnedRow? Allow(RowChange change)
+    public Standing Judge(PinnedRow row)
     {
-        _row = new(change, _plan, _pinsTextAsBytes);
-        bool creates = change.Access == Access.Create;
-        if (creates ? !_row.IsOfItsOwnType() : !_row.TryReadOld())
+        _row = row;
+        row.OpenClauses = null;
+        if (Change.Before is not null && !Allows(_onStoredRow))
         {
-            return null;
+            return VerdictOn(_onStoredRow) == false ? Standing.NeedsStoredValues : Standing.NeedsLocks;
         }
 
-        _stamper.StampChanged(change);
-        if (MayBeSoftDelete() || (NeedsNewValues() && !_row.TryReadNew()))
-        {
-            return null;
-        }
-
-        if (!_actor.IsSystem && !(AllowsRow() && AllowsFields() && AllowsChange()))
-        {
-            return null;
-        }
-
-        return creates || _row.CanComparePins() ? _row : null;
+        bool isAllowed = (Change.After is null || Allows(_onNewRow)) && AllowsFields() && AllowsChange();
+        return isAllowed ? Standing.Allowed : Standing.NeedsLocks;
     }
 
-    private bool MayBeSoftDelete()
+    /// <summary>Whether a row that the save adds will allow an access, as its new children may need.</summary>
+    public bool WillAllow(PinnedRow row, Access access)
     {
-        foreach (MappedRule rule in Change.Access == Access.Update ? Type.Rules.SoftDeletes : [])
-        {
-            if (rule.Columns.Any(column => Change.Updates(column) || Change.IsPending(column)))
-            {
-                return true;
-            }
-        }
+        _row = row;
+        bool Favours(MappedRule rule) => !rule.OutcomeAgainstActor
+            == (OnNewRow(rule) ?? _answers.Of(row, rule, mayComeAsPart: false));
 
-        return false;
+        return Array.TrueForAll(row.Plan.ClausesOf(access), clause => Array.Exists(clause.Rules, Favours));
     }
 
-    /// <summary>
-    /// An update that no rule can notice, and that keeps no history, is judged once, on its old values.
-    /// </summary>
-    private bool NeedsNewValues()
-    {
-        if (Change.Access != Access.Update)
-        {
-            return Change.Access == Access.Create;
-        }
+    private bool GrantsByField => Change.Access == Access.Update && Type.Rules.FieldGrants.Length > 0;
 
-        foreach (PinColumn column in _plan.Columns)
-        {
-            if (column.IsReadByRules && (Change.Updates(column.Column) || Change.IsPending(column.Column)))
-            {
-                return true;
-            }
-        }
-
-        return Type.KeepsHistory;
-    }
-
-    private bool AllowsRow() =>
-        (Change.Before is null || Allows(_onStoredRow)) && (Change.After is null || Allows(_onNewRow));
+    private bool? VerdictOn(Func<MappedRule, bool?> holds) => GrantsByField
+        ? Type.Rules.JudgeUpdateOf(SentFields(), holds).Allowed
+        : Type.Rules.Judge(Change.Access, holds).Allowed;
 
     private bool Allows(Func<MappedRule, bool?> holds)
     {
-        Verdict verdict = Change.Access == Access.Update && Type.Rules.FieldGrants.Length > 0
-            ? Type.Rules.JudgeUpdateOf(SentFields(), holds)
-            : Type.Rules.Judge(Change.Access, holds);
-        return verdict.Allowed == true;
+        if (VerdictOn(holds) is { } known)
+        {
+            return known;
+        }
+
+        foreach (Clause clause in GrantsByField
+            ? Clause.OfUpdate(Type, [.. SentFields()])
+            : _row.Plan.ClausesOf(Change.Access))
+        {
+            if (!Meets(clause.Rules, holds))
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
-    private IEnumerable<string> SentFields() =>
-        Type.Columns.Where(column => Change.Updates(column) && !Change.IsStamped(column)).Select(column => column.Path);
+    /// <summary>Whether one of the rules favours the actor, or the statement can be left to test that.</summary>
+    private bool Meets(MappedRule[] rules, Func<MappedRule, bool?> holds)
+    {
+        List<MappedRule> unknown = [];
+        foreach (MappedRule rule in rules)
+        {
+            bool? outcome = holds(rule);
+            if (outcome == !rule.OutcomeAgainstActor)
+            {
+                return true;
+            }
+
+            if (outcome is null && !rule.CallsFunctions)
+            {
+                unknown.Add(rule);
+            }
+        }
+
+        List<MappedRule> ofStoredRow = holds == _onStoredRow ? unknown : unknown.FindAll(GoesByStoredRow);
+        if (ofStoredRow.Count > 0)
+        {
+            _row.OpenClauses ??= [];
+            _row.OpenClauses.Add(new([.. ofStoredRow]));
+            return true;
+        }
+
+        return unknown.Exists(rule => _answers.Of(_row, rule, mayComeAsPart: true) == !rule.OutcomeAgainstActor);
+    }
+
+    private IEnumerable<string> SentFields() => Type.Columns
+        .Where(column => Change.Updates(column) && _row.Changes(column) && !Change.IsStamped(column))
+        .Select(column => column.Path)
+        .Concat(_row.Members?.Changed.Select(member => member.Field.Path) ?? []);
 
     /// <summary>A RequireOfChange is judged here only on values that are stored just as they are given.</summary>
     private bool AllowsChange()
     {
         foreach (ChangeRule rule in Change.Access == Access.Update ? Type.ChangeRules : [])
         {
-            if (!rule.Columns.All(column => column.Type.ComparesAsInMemory && !Change.IsPending(column))
-                || !rule.Holds(_actor.Actor, Change.Before!, Change.After ?? Change.Before!))
+            if (rule.ReadsEmbeddedField
+                || !rule.Columns.All(column => column.Type.ComparesAsInMemory && !Change.IsPending(column))
+                || !rule.Holds(_actor, Change.Before!, Change.After ?? Change.Before!))
             {
                 return false;
             }
@@ -134,11 +139,22 @@ internal sealed class PinJudge
 
     private bool AllowsFields()
     {
-        foreach (PinColumn column in _plan.Columns)
+        foreach (PinColumn column in _row.Plan.Columns)
         {
-            if (column.WriteRules.Length > 0
-                && Change.IsSupplied(column.Column)
-                && !Array.TrueForAll(column.WriteRules, HoldsThroughout))
+            if (column.WriteRules.Length > 0 && Change.IsSupplied(column.Column) && !HoldThroughout(column.WriteRules))
+            {
+                return false;
+            }
+        }
+
+        return _row.Members?.Changed.TrueForAll(member => HoldThroughout(member.WriteRules)) != false;
+    }
+
+    private bool HoldThroughout(MappedRule[] rules)
+    {
+        foreach (MappedRule rule in rules)
+        {
+            if (!Holds(rule, _onNewRow) || (Change.Before is not null && !Holds(rule, _onStoredRow)))
             {
                 return false;
             }
@@ -147,21 +163,24 @@ internal sealed class PinJudge
         return true;
     }
 
-    private bool HoldsThroughout(MappedRule rule) =>
-        OnNewRow(rule) == true && (Change.Before is null || OnStoredRow(rule) == true);
+    private bool Holds(MappedRule rule, Func<MappedRule, bool?> holds) => holds(rule) ?? Meets([rule], holds);
 
-    private bool? OnStoredRow(MappedRule rule) => _onAnyRow!.Of(rule) ?? PinAndTest(rule, Change.Before!);
+    /// <summary>Whether the rule comes out on the new row as it does on the stored one.</summary>
+    private bool GoesByStoredRow(MappedRule rule) =>
+        Change.Before is not null && (Change.After is null || rule.IsBeforeChange || _row.Leaves(rule));
+
+    private bool? OnStoredRow(MappedRule rule) => _onAnyRow.Of(rule) ?? PinAndTest(rule, Change.Before!);
 
     private bool? OnNewRow(MappedRule rule)
     {
-        if (Change.After is null || (Change.Before is not null && rule.IsBeforeChange))
-        {
-            return OnStoredRow(rule);
-        }
-
-        if (_onAnyRow!.Of(rule) is { } always)
+        if (_onAnyRow.Of(rule) is { } always)
         {
             return always;
+        }
+
+        if (GoesByStoredRow(rule))
+        {
+            return OnStoredRow(rule);
         }
 
         foreach (Column column in rule.Columns)
@@ -172,14 +191,15 @@ internal sealed class PinJudge
             }
         }
 
-        return PinAndTest(rule, Change.After);
+        return PinAndTest(rule, Change.After!);
     }
 
     private bool? PinAndTest(MappedRule rule, StoredRow row)
     {
-        // A grant that does not hold supports nothing.
-        bool? holds = rule.HoldsOn(row.Values, _actor.Actor);
-        if (holds == true || !rule.Grants)
+        // A grant that does not hold supports nothing, and the database tests an unknown rule on the values that it
+        // has.
+        bool? holds = rule.HoldsOn(row.Values, _actor);
+        if (holds == true || (holds == false && !rule.Grants))
         {
             _row.Pin(rule.Columns);
         }

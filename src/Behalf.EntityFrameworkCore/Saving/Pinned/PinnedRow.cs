@@ -1,81 +1,59 @@
 using Behalf.EntityFrameworkCore.Model;
 using Behalf.EntityFrameworkCore.Saving.Changes;
-using Microsoft.EntityFrameworkCore.Metadata;
+using Behalf.EntityFrameworkCore.Saving.Inline;
 
 namespace Behalf.EntityFrameworkCore.Saving.Pinned;
 
 /// <summary>
-/// A row as the tracker describes it, and the columns that the statement must find as described: its pins.
+/// A row as the short route takes it to be, and what its statement must find for that to be so: the old values of some
+/// columns, which are its pins, and any inline check.
 /// </summary>
-internal sealed class PinnedRow(RowChange change, PinPlan plan, bool pinsTextAsBytes)
+internal sealed class PinnedRow(RowChange change, PinPlan plan)
 {
+    private ColumnSet? _kept;
+
     public RowChange Change => change;
 
     public PinPlan Plan => plan;
 
     public ColumnSet Pins { get; } = new(change.Type);
 
+    public PinnedMembers? Members { get; } = plan.Members is null ? null : new(change, plan);
+
+    /// <summary>The clauses that are left for the database to test on the stored row.</summary>
+    public List<Clause>? OpenClauses { get; set; }
+
+    public BoundCheck? Check { get; set; }
+
+    /// <summary>Whether a statement has been given the row's pins.</summary>
+    public bool IsInStatement { get; set; }
+
     /// <summary>Whether history must wait for the write, as it must for a value that the database chooses.</summary>
     public bool HistoryWaitsForWrite { get; private set; }
 
-    /// <summary>
-    /// Takes the old values from the tracker, and pins those that history, stamps, keys and the row's type rest on.
-    /// </summary>
-    /// <returns>False if they cannot stand for the stored ones.</returns>
-    public bool TryReadOld()
+    /// <summary>Notes that the update sends a column its stored value, which a pin must then prove.</summary>
+    public void Keep(Column column)
     {
-        var values = RowValues.Empty(change.Type);
-        bool deletes = change.Access == Access.Delete;
-        PinColumn? changed = null;
-        foreach (PinColumn column in plan.Columns)
-        {
-            IProperty property = column.Column.Property;
-            bool isModified = !deletes && change.Entry.IsModified(property);
-            if (isModified || deletes || column.IsKey || column.IsReadByRules || column.IsInCompositeForeignKey)
-            {
-                values[column.Column] = change.Entry.GetOriginalValue(property);
-            }
+        _kept ??= new(change.Type);
+        _kept.Value.Add(column);
+    }
 
-            if (isModified && !IsRealChange(column, values[column.Column]))
+    /// <summary>Whether an update may leave another value in the column.</summary>
+    public bool Changes(Column column) =>
+        change.IsPending(column) || (change.Updates(column) && _kept?.Contains(column) != true);
+
+    /// <summary>Whether an update leaves alone all that a rule reads of the row.</summary>
+    public bool Leaves(MappedRule rule)
+    {
+        foreach (Column column in rule.Inputs)
+        {
+            if (Changes(column))
             {
                 return false;
             }
-
-            if (column.IsRecorded && (isModified || deletes || column.IsKey) && !TryPinForHistory(column, values))
-            {
-                return false;
-            }
-
-            // The other parts of a changed foreign key decide which row it names.
-            if (column.IsInCompositeForeignKey
-                && !deletes
-                && !isModified
-                && !column.IsKey
-                && IsInChangedForeignKey(property))
-            {
-                Pins.Add(column.Column);
-            }
-
-            if (isModified && (changed is null || !Pins.Contains(changed.Column)))
-            {
-                changed = column;
-            }
         }
 
-        if (plan.Discriminator is { } discriminator)
-        {
-            values[discriminator] = change.Type.Entity.GetDiscriminatorValue();
-            Pins.Add(discriminator);
-        }
-
-        // Stamps are due only on a real change, and one pin proves that there is one.
-        if (changed is not null && plan.StampsEverySave)
-        {
-            Pins.Add(changed.Column);
-        }
-
-        change.Before = new(change.Type, values);
-        return deletes || changed is not null;
+        return Members is not { Changed: [_, ..] changed } || !Reads(rule, changed);
     }
 
     /// <summary>Takes the new values from the tracker. False if history could not tell what will be stored.</summary>
@@ -95,7 +73,7 @@ internal sealed class PinnedRow(RowChange change, PinPlan plan, bool pinsTextAsB
             values[column.Column] = value;
         }
 
-        change.After = new(change.Type, values);
+        change.After = new(change.Type, values, Members?.NewTexts);
         return true;
     }
 
@@ -111,14 +89,6 @@ internal sealed class PinnedRow(RowChange change, PinPlan plan, bool pinsTextAsB
             }
         }
     }
-
-    /// <summary>
-    /// Whether a new row will be stored as the type that it is judged as. A mapped discriminator can be given any
-    /// value.
-    /// </summary>
-    public bool IsOfItsOwnType() =>
-        plan.Discriminator is not { } column
-        || Equals(change.NewValue(column), change.Type.Entity.GetDiscriminatorValue());
 
     /// <summary>Pins the columns that a verdict rests on. The statement has the key already.</summary>
     public void Pin(Column[] columns)
@@ -163,6 +133,9 @@ internal sealed class PinnedRow(RowChange change, PinPlan plan, bool pinsTextAsB
         return true;
     }
 
+    private static bool Reads(MappedRule rule, List<MemberColumn> members) =>
+        members.Exists(member => rule.Reads(member.Field.Path));
+
     /// <summary>A column that the save leaves alone keeps that value, or history would see a change.</summary>
     private void TakeAsOld(Column column, object? stored)
     {
@@ -172,36 +145,6 @@ internal sealed class PinnedRow(RowChange change, PinPlan plan, bool pinsTextAsB
         {
             after[column] = stored;
         }
-    }
-
-    /// <summary>
-    /// A column that is marked but holds its old value comes from Update(posted), whose old values mean nothing.
-    /// </summary>
-    private bool IsRealChange(PinColumn column, object? old) =>
-        column.IsFreelyWritten && !column.Column.Same(old, change.Entry.GetCurrentValue(column.Column.Property));
-
-    private bool IsInChangedForeignKey(IProperty property) =>
-        property.GetContainingForeignKeys().Any(key => key.Properties.Any(change.Entry.IsModified));
-
-    /// <summary>
-    /// History must name the very value that was stored, so the pin has to match that one and no other.
-    /// </summary>
-    private bool TryPinForHistory(PinColumn column, RowValues values)
-    {
-        ColumnType type = column.Column.Type;
-        if (!type.TryPredict(values[column.Column], out object? stored)
-            || (stored is not null && !type.HasExactEquality))
-        {
-            return false;
-        }
-
-        values[column.Column] = stored;
-        if (!column.IsKey || (type.IsText && pinsTextAsBytes))
-        {
-            Pins.Add(column.Column);
-        }
-
-        return true;
     }
 
     private bool TryTakeAsStored(PinColumn column, ref object? value)

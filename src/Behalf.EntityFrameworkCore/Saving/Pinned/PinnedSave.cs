@@ -1,196 +1,122 @@
-using System.Data.Common;
-using Behalf.EntityFrameworkCore.Dialects;
-using Behalf.EntityFrameworkCore.History;
+using Behalf.EntityFrameworkCore.Model;
 using Behalf.EntityFrameworkCore.Saving.Changes;
 using Behalf.EntityFrameworkCore.Storage;
 using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.Update;
 
 namespace Behalf.EntityFrameworkCore.Saving.Pinned;
 
 /// <summary>
-/// The short route, with no round trip of its own. It judges what the tracker holds, and adds the columns that the
-/// verdict and history rest on to each statement's WHERE, as concurrency tokens are. A row that is not as claimed is
-/// then not written.
+/// The short route, which takes no lock of its own and reads nothing back. It judges in memory, and adds to each
+/// statement's WHERE all that the verdict and history rest on. A row that is not as claimed is then not written.
 /// </summary>
-internal sealed class PinnedSave(PendingSave save, ActorSnapshot actor, Stamper stamper, PinningBatchFactory batches)
+internal sealed class PinnedSave
 {
-    private readonly Dictionary<IUpdateEntry, PinnedRow> _pinned = new(save.Changes.Count);
-    private readonly List<PinnedRow> _recorded = [];
+    private readonly PendingSave _save;
+    private readonly ActorSnapshot _actor;
+    private readonly Stamper _stamper;
+    private readonly PinnedRows _rows;
+    private readonly EarlyAnswers _answers;
 
-    /// <summary>The number of rows written, or null if nothing was written and the locked route must judge.</summary>
-    public async Task<int?> TryAsync()
+    public PinnedSave(PendingSave save, ActorSnapshot actor, Stamper stamper)
     {
-        if (!HasOnlyPlainEntries() || !await AllowsAsync().ConfigureAwait(false))
+        _save = save;
+        _actor = actor;
+        _stamper = stamper;
+        _rows = new(save, actor, stamper);
+        _answers = new(save, actor.Actor, _rows.All);
+    }
+
+    /// <summary>Whether an attempt that wrote nothing may succeed with the rows' stored values.</summary>
+    public bool NeedsStoredValues { get; private set; }
+
+    /// <summary>The number of rows written, or null if nothing was.</summary>
+    /// <param name="batches">Adds the pins to the statements.</param>
+    /// <param name="fetches">Whether to take the old values from the database, and not from the tracker.</param>
+    public async Task<int?> TryAsync(PinningBatchFactory batches, bool fetches)
+    {
+        if (!_rows.TryCollect())
         {
             return null;
         }
 
-        try
+        Standing standing = await JudgeAsync(fetches).ConfigureAwait(false);
+        if (standing != Standing.Allowed)
         {
-            batches.Pin(_pinned);
-            save.Services.Conflicts.StopsAtMiss = _pinned.Count > 0;
-            Task<int> write = NeedsOwnTransaction()
-                ? Atomic.RunAsync(save.Call, "behalf_save", WriteAsync)
-                : WriteAsync();
-            return await write.ConfigureAwait(false);
-        }
-        catch (DbUpdateException failure) when (MayComeFromAMissedPin(failure))
-        {
+            NeedsStoredValues = standing == Standing.NeedsStoredValues && !fetches && _rows.CanFetch;
             return null;
         }
-        finally
-        {
-            batches.Pin(null);
-            save.Services.Conflicts.StopsAtMiss = false;
-        }
+
+        var write = new PinnedWrite(_save, _actor, _stamper, _rows.All);
+        return await write.TryAsync(batches, _answers).ConfigureAwait(false);
     }
 
-    private bool HasOnlyPlainEntries() =>
-        save.Rules.Dialect.SupportsPins
-        && save.Links.Count == 0
-        && save.Owned.Count == 0
-        && !save.ReusesKeys
-        && !save.HasSideEffects;
-
-    private bool AllowsEveryRow()
-    {
-        if (actor.IsSystem)
-        {
-            save.MarkClearedKeys();
-        }
-
-        PinJudge? judge = null;
-        foreach (RowChange change in save.Changes)
-        {
-            if (actor.IsSystem && !save.Rules.DutiesOf(change.Type.Entity).MayNeedHistory)
-            {
-                stamper.StampChanged(change);
-                continue;
-            }
-
-            judge = judge?.Type == change.Type ? judge : JudgeFor(change);
-            if (MayFollowDeletion(change) || judge?.Allow(change) is not { } row)
-            {
-                return false;
-            }
-
-            if (change.Access != Access.Create)
-            {
-                _pinned.Add(change.Entry, row);
-            }
-
-            if (change.Type.KeepsHistory)
-            {
-                _recorded.Add(row);
-            }
-        }
-
-        return true;
-    }
-
-    /// <summary>
-    /// A key that is cleared because its parent goes is not stamped, and only the locked route can tell that it is.
-    /// </summary>
-    private bool MayFollowDeletion(RowChange change) =>
-        save.Deletes && change.Access == Access.Update && change.Type.Stamps.Length > 0 && ClearsForeignKey(change);
-
-    private static bool ClearsForeignKey(RowChange change) => Array.Exists(
-        change.Type.Columns,
-        column => column.Property.IsForeignKey() && change.Updates(column) && change.NewValue(column) is null);
-
-    private PinJudge? JudgeFor(RowChange change) =>
-        PinPlan.For(change.Type) is { } plan
-            ? new(change.Type, plan, actor, stamper, save.Rules.Dialect.Values.ComparesTextAsBytes)
-            : null;
-
-    private async ValueTask<bool> AllowsAsync()
+    private async ValueTask<Standing> JudgeAsync(bool fetches)
     {
         try
         {
-            if (!AllowsEveryRow())
+            Standing standing =
+                fetches ? await _rows.TakeFromDatabaseAsync().ConfigureAwait(false) : _rows.TakeFromTracker();
+            standing = standing == Standing.Allowed ? JudgeRows() : standing;
+            while (standing == Standing.Allowed && _answers.HasQuestions)
             {
-                return false;
+                await _answers.AskAsync().ConfigureAwait(false);
+                standing = JudgeRows();
             }
 
-            if (actor.IsSystem || save.References.Count == 0)
+            if (standing != Standing.Allowed || _actor.IsSystem || _save.References.Count == 0)
             {
-                return true;
+                return standing;
             }
 
-            var check = new ForeignKeyCheck(save);
+            var check = new ForeignKeyCheck(_save);
             await check.CheckBeforeWriteAsync().ConfigureAwait(false);
-            return !check.IsUnfinished;
+            return check.IsUnfinished ? Standing.NeedsLocks : Standing.Allowed;
         }
         catch (Exception refusal) when (refusal is AccessDeniedException or DbUpdateException)
         {
             // The locked route may find that a foreign key or its stamp does not change, or a better reason to give.
-            return false;
+            return Standing.NeedsLocks;
         }
     }
 
-    /// <summary>History must fail with its change, and a missed pin must undo the statements before it.</summary>
-    private bool NeedsOwnTransaction()
+    private Standing JudgeRows()
     {
-        if (_recorded.Exists(row => row.HistoryWaitsForWrite))
-        {
-            return true;
-        }
-
-        bool standsOrFallsTogether = _recorded.Count > 0 || (_pinned.Count > 0 && save.Entries.Count > 1);
-        return standsOrFallsTogether && !CallersTransaction.EfCoreUndoesFailures(save.Call.Db);
-    }
-
-    private bool MayComeFromAMissedPin(DbUpdateException failure) => _pinned.Count > 0 && failure switch
-    {
-        DbUpdateConcurrencyException => true,
-
-        // A server runs a whole batch before it reports row counts, so a later statement may break a constraint first.
-        { InnerException: DbException cause } =>
-            save.Entries.Count > 1 && save.Rules.Dialect.FaultOf(cause) == DataFault.Constraint,
-
-        // Where a DELETE that finds no row returns no result at all, EF Core runs out of results to read.
-        { InnerException: InvalidOperationException } => save.Deletes,
-        _ => false,
-    };
-
-    private Task<int> WriteAsync()
-    {
-        if (_recorded.Count == 0)
-        {
-            return save.WriteAsync();
-        }
-
-        return _recorded.Exists(row => row.HistoryWaitsForWrite)
-            ? WriteThenRecordAsync()
-            : save.WriteWithAsync(History());
-    }
-
-    private async Task<int> WriteThenRecordAsync()
-    {
-        int written = await save.WriteAsync().ConfigureAwait(false);
-        foreach (PinnedRow row in _recorded.Where(row => row.HistoryWaitsForWrite))
-        {
-            row.ReadGenerated();
-        }
-
-        await save.WriteAsync(History()).ConfigureAwait(false);
-        return written;
-    }
-
-    /// <summary>Deletions come first, since a new row may be given a deleted one's key.</summary>
-    private List<IUpdateEntry> History()
-    {
-        var history = new HistoryWriter(save.Services.Trackers, save.Rules, actor, stamper.Now);
-        IEnumerable<PinnedRow> inOrder = save.Deletes
-            ? _recorded.OrderBy(row => row.Change.Access != Access.Delete)
-            : _recorded;
-        foreach (PinnedRow row in inOrder)
+        PinJudge? judge = null;
+        foreach (PinnedRow row in _rows.All)
         {
             RowChange change = row.Change;
-            history.Record((change.After ?? change.Before)!.Key, change.Before, change.After, change.Stamped);
+            if (!_actor.IsSystem)
+            {
+                judge = judge?.Type == change.Type ? judge : new(change.Type, _actor.Actor, _answers);
+                if (judge.Judge(row) is not Standing.Allowed and var standing)
+                {
+                    return standing;
+                }
+            }
+
+            row.Check = row.OpenClauses is { } open ? _answers.Checks.For(change, Clause.Fewest(open)) : null;
+            if ((row.OpenClauses is not null && row.Check is null)
+                || (change.Access != Access.Create && !row.CanComparePins()))
+            {
+                return Standing.NeedsLocks;
+            }
         }
 
-        return history.Entries;
+        return CouldDeadlock() ? Standing.NeedsLocks : Standing.Allowed;
+    }
+
+    /// <summary>Whether a check would lock related rows in a transaction that may go on to wait for another.</summary>
+    private bool CouldDeadlock()
+    {
+        static bool NeverWaits(PinnedRow row) => row.Check is { ReadsRelatedRows: true };
+
+        if (!_save.Rules.Dialect.Inline.LocksRelatedRows || !_rows.All.Exists(NeverWaits))
+        {
+            return false;
+        }
+
+        int ofJudgedRows = _save.Owned.Count + _save.Changes.Count(change => !change.IsOnlyOwner);
+        bool writesOtherRows = _save.Entries.Count > ofJudgedRows;
+        return writesOtherRows || !_rows.All.TrueForAll(NeverWaits) || CallersTransaction.MayExist(_save.Call.Db);
     }
 }

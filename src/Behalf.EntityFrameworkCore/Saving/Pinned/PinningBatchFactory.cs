@@ -1,99 +1,91 @@
-using System.Globalization;
+using System.Runtime.CompilerServices;
+using System.Text;
 using Behalf.EntityFrameworkCore.Dialects;
-using Behalf.EntityFrameworkCore.Model;
+using Behalf.EntityFrameworkCore.Saving.Inline;
+using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Storage;
 using Microsoft.EntityFrameworkCore.Update;
 
 namespace Behalf.EntityFrameworkCore.Saving.Pinned;
 
-/// <summary>Adds a save's pins to its UPDATE and DELETE commands, just before the provider writes their SQL.</summary>
+/// <summary>
+/// Adds a save's pins and inline checks to its UPDATE and DELETE commands, just before the provider writes their SQL.
+/// </summary>
 internal sealed class PinningBatchFactory(
     IModificationCommandBatchFactory provider, ISqlGenerationHelper sql, Dialect dialect)
     : IModificationCommandBatchFactory
 {
-    private static readonly string[] CommonNames = [.. Enumerable.Range(0, 64).Select(Name)];
-
     private Dictionary<IUpdateEntry, PinnedRow>? _rows;
-    private SameBytes? _sameBytes;
-    private int _names;
+    private int _rowsLeft;
 
-    private Func<string> NextName => field ??= DrawName;
+    private PinConditions Conditions => field ??= new(sql, dialect.Values);
 
-    public void Pin(Dictionary<IUpdateEntry, PinnedRow>? rows) => _rows = rows;
+    private string Opening => dialect.Inline.Opening;
+
+    public void Pin(Dictionary<IUpdateEntry, PinnedRow>? rows)
+    {
+        _rows = rows;
+        _rowsLeft = rows?.Count ?? 0;
+    }
 
     public ModificationCommandBatch Create()
     {
-        // Names are drawn as a batch writes its SQL, so each batch can start afresh.
-        _names = 0;
-        return _rows is null ? provider.Create() : new Batch(provider.Create(), this);
-    }
-
-    private static string Name(int number) => string.Create(CultureInfo.InvariantCulture, $"pin{number}");
-
-    private string DrawName()
-    {
-        int number = _names++;
-        return number < CommonNames.Length ? CommonNames[number] : Name(number);
-    }
-
-    private void AddPins(IReadOnlyModificationCommand command)
-    {
-        if (!_rows!.TryGetValue(command.Entries[0], out PinnedRow? row))
+        if (_rows is null)
         {
-            return;
+            return provider.Create();
         }
 
-        // A full batch hands its last command on to the next one, with the pins that it already has.
-        foreach (IColumnModification earlier in command.ColumnModifications)
+        Conditions.BeginBatch();
+        return new Batch(provider.Create(), this);
+    }
+
+    /// <summary>Ends the attempt as a missed pin does, before the statement is sent.</summary>
+    private static DbUpdateConcurrencyException NotAsJudged() =>
+        new("EF Core's statements are not those that Behalf judged.");
+
+    private PinnedRow? Prepare(IReadOnlyModificationCommand command)
+    {
+        if (RowOf(command) is not { } row)
         {
-            if (earlier.Entry is null)
+            return null;
+        }
+
+        if (row.IsInStatement)
+        {
+            PinConditions.Rename(command);
+            return row;
+        }
+
+        if (row is { Members: { } members, Change.Access: var access } && access == Access.Update
+            && !members.Describe(command))
+        {
+            throw NotAsJudged();
+        }
+
+        Conditions.AddTo((INonTrackedModificationCommand)command, row);
+        row.IsInStatement = true;
+        _rowsLeft--;
+        return row;
+    }
+
+    /// <summary>A command has an entry for each owned member too.</summary>
+    private PinnedRow? RowOf(IReadOnlyModificationCommand command)
+    {
+        for (int place = 0; place < command.Entries.Count; place++)
+        {
+            if (_rows!.TryGetValue(command.Entries[place], out PinnedRow? row))
             {
-                earlier.ResetParameterNames();
+                return row;
             }
         }
 
-        foreach (PinColumn column in row.Plan.Columns)
-        {
-            if (row.Pins.Contains(column.Column))
-            {
-                AddPin((INonTrackedModificationCommand)command, column, row.Change.Before![column.Column]);
-                row.Pins.Remove(column.Column);
-            }
-        }
-    }
-
-    private void AddPin(INonTrackedModificationCommand command, PinColumn pin, object? old)
-    {
-        // A flag has only two spellings, so it can stand in the SQL, which is cheaper than a parameter.
-        Column column = pin.Column;
-        bool isFlag = old is bool && column.Mapping.Converter is null;
-        IColumnModification condition = command.AddColumnModification(
-            new(
-                pin.InTable,
-                old,
-                old,
-                column.Property,
-                column.Mapping,
-                read: false,
-                write: false,
-                key: false,
-                condition: true,
-                sensitiveLoggingEnabled: false)
-            {
-                GenerateParameterName = isFlag ? null : NextName,
-            });
-
-        if (old is not null && column.Type.IsText && dialect.Values.ComparesTextAsBytes)
-        {
-            _sameBytes ??= new(dialect.Values, sql);
-            command.AddColumnModification(
-                new(pin.InTable.Name, condition, condition, property: null, _sameBytes.StoreType, _sameBytes,
-                    read: false, write: false, key: false, condition: true, sensitiveLoggingEnabled: false));
-        }
+        return null;
     }
 
     private sealed class Batch(ModificationCommandBatch inner, PinningBatchFactory factory) : ModificationCommandBatch
     {
+        private HashSet<BoundCheck>? _checks;
+
         public override IReadOnlyList<IReadOnlyModificationCommand> ModificationCommands => inner.ModificationCommands;
 
         // A missed pin is no error to the database, so only a transaction can undo the rest of its batch.
@@ -101,18 +93,56 @@ internal sealed class PinningBatchFactory(
 
         public override bool AreMoreBatchesExpected => inner.AreMoreBatchesExpected;
 
-        public override bool TryAddCommand(IReadOnlyModificationCommand modificationCommand)
-        {
-            factory.AddPins(modificationCommand);
-            return inner.TryAddCommand(modificationCommand);
-        }
+        public override bool TryAddCommand(IReadOnlyModificationCommand modificationCommand) =>
+            factory.Prepare(modificationCommand)?.Check is { } check
+                ? TryAddChecked(modificationCommand, check)
+                : inner.TryAddCommand(modificationCommand);
 
-        public override void Complete(bool moreBatchesExpected) => inner.Complete(moreBatchesExpected);
+        public override void Complete(bool moreBatchesExpected)
+        {
+            // EF Core passes over an update in which it finds nothing to write.
+            if (!moreBatchesExpected && factory._rowsLeft > 0)
+            {
+                throw NotAsJudged();
+            }
+
+            inner.Complete(moreBatchesExpected);
+        }
 
         public override void Execute(IRelationalConnection connection) => inner.Execute(connection);
 
         public override Task ExecuteAsync(
             IRelationalConnection connection, CancellationToken cancellationToken = default) =>
             inner.ExecuteAsync(connection, cancellationToken);
+
+        // EF Core gives these two to providers, as protected properties.
+        [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "get_SqlBuilder")]
+        private static extern StringBuilder TextOf(ReaderModificationCommandBatch batch);
+
+        [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "get_RelationalCommandBuilder")]
+        private static extern IRelationalCommandBuilder CommandOf(ReaderModificationCommandBatch batch);
+
+        private bool TryAddChecked(IReadOnlyModificationCommand command, BoundCheck check)
+        {
+            ReaderModificationCommandBatch batch = inner as ReaderModificationCommandBatch ?? throw NotAsJudged();
+            int start = TextOf(batch).Length;
+            if (!batch.TryAddCommand(command))
+            {
+                return false;
+            }
+
+            if (check.ReadsRelatedRows)
+            {
+                TextOf(batch).Insert(start, factory.Opening);
+            }
+
+            _checks ??= [];
+            if (_checks.Add(check))
+            {
+                CommandOf(batch).AddParameter(check);
+            }
+
+            return true;
+        }
     }
 }
