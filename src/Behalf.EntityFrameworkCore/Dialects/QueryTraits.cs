@@ -16,6 +16,7 @@ internal sealed record QueryTraits
     public static QueryTraits Sqlite { get; } = new()
     {
         LikeIgnoresCase = true,
+        ComparesDecimalsAsText = true,
         TakesListAsOneParameter = true,
         TypesThatListsMisspell = [typeof(TimeOnly), typeof(TimeSpan)],
         Departures = OfAll | Departures.CasesOnlyAscii | Departures.TrimsOnlySpaces | Departures.CountsCodePoints
@@ -61,6 +62,9 @@ internal sealed record QueryTraits
     /// Whether LIKE, which StartsWith and EndsWith become, ignores letter case whatever the collation.
     /// </summary>
     public bool LikeIgnoresCase { get; private init; }
+
+    /// <summary>Whether <c>=</c> takes a decimal as text, so that 1 differs from the 1.0 that a column holds.</summary>
+    public bool ComparesDecimalsAsText { get; private init; }
 
     /// <summary>Whether 5 / 2 is 2.5.</summary>
     public bool DivisionKeepsFraction { get; private init; }

@@ -95,7 +95,7 @@ internal sealed class ColumnSieve(RemainsQuery query, MappedRule rule, IActor? a
     }
 
     private static Column? ColumnAt(MappedRule rule, Expression node) =>
-        rule.PathOf(node) is { } path && !node.CastsAway(rule.Row, rule.Type.Entity.ClrType)
+        MappedRule.PathOf(node, rule.Row) is { } path && !node.CastsAway(rule.Row, rule.Type.Entity.ClrType)
             ? rule.Type.FindColumn(path)
             : null;
 
@@ -114,7 +114,8 @@ internal sealed class ColumnSieve(RemainsQuery query, MappedRule rule, IActor? a
     /// <summary>A flag or an enum has few values, so any test can be tried on each.</summary>
     private string IsNotRefused(string text, Column column, Condition test, bool outcome)
     {
-        RowCheck check = Checks.GetOrCreateValue(rule).GetOrAdd(test, key => new ValueCheck(rule).Compile(key));
+        RowCheck check = Checks.GetOrCreateValue(rule)
+            .GetOrAdd(test, key => new ValueCheck(rule.Type, rule.Row).Compile(key));
         bool IsRefused(string? kept)
         {
             var row = RowValues.Empty(rule.Type);

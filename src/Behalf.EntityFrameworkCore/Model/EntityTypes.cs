@@ -32,4 +32,13 @@ internal static class EntityTypes
 
     /// <summary>Whether an update goes to a stored procedure, which is given every value, changed or not.</summary>
     public static bool UpdatesEveryColumn(this IEntityType entity) => entity.GetUpdateStoredProcedureMappings().Any();
+
+    public static bool HasWriteLogic(this IEntityType entity) =>
+        entity.GetAllBaseTypesInclusive().Any(type => type.GetDeclaredTriggers().Any())
+        || entity.GetTableMappings().Any(UsesProcedure);
+
+    private static bool UsesProcedure(ITableMapping mapping) =>
+        (mapping.InsertStoredProcedureMapping
+            ?? mapping.UpdateStoredProcedureMapping
+            ?? mapping.DeleteStoredProcedureMapping) is not null;
 }

@@ -50,9 +50,11 @@ internal sealed class MappedRule(ProtectedType type, ObjectRule onObjects, int o
 
     public NewRowTest OnNewRows => field ??= NewRowTest.Of(this, Condition);
 
-    /// <summary>Whether it calls one of <c>EF.Functions</c>, which need not give the same answer twice.</summary>
+    /// <summary>Whether it calls a function of the database, which need not give the same answer twice.</summary>
     public bool CallsFunctions => _callsFunctions ??= Declared.Test.Body.Nodes().Exists(node =>
-        node is MethodCallExpression { Arguments: [var first, ..] } && first.Type == typeof(DbFunctions));
+        node is MethodCallExpression call
+        && (call.Arguments.FirstOrDefault()?.Type == typeof(DbFunctions)
+            || type.Entity.Model.FindDbFunction(call.Method) is not null));
 
     /// <summary>The longest paths from the row, such as <c>Address.City</c> but not <c>Address</c> within it.</summary>
     private string[] Paths => field ??= [.. FindPaths()];

@@ -19,6 +19,7 @@ internal sealed class SaveDuties
         RecordedCascades = [.. KeysThatReferTo(entity).Where(key => LeadsToHistory(key, rules, []))];
         ColumnSharers = [.. SharersOfColumns(entity).Where(rules.Guards)];
         UpdatesEveryColumn = entity.UpdatesEveryColumn();
+        HasWriteLogic = entity.HasWriteLogic();
         IsQueriedPastItsTable = entity.GetConcreteDerivedTypesInclusive()
             .Any(type => type.IsQueriedElsewhere() && type.GetTableMappings().Any());
 
@@ -48,6 +49,8 @@ internal sealed class SaveDuties
     public bool MayNeedHistory { get; }
 
     public bool UpdatesEveryColumn { get; }
+
+    public bool HasWriteLogic { get; }
 
     /// <summary>Whether it, or a type below it, is written to a table and queried from something else.</summary>
     public bool IsQueriedPastItsTable { get; }

@@ -13,8 +13,7 @@ internal sealed class TableLayout
         ITableMapping[] mappings = [.. entity.GetTableMappings()];
         Tables = [.. mappings.Select(mapping => mapping.Table).Distinct()];
         UpdatesEveryColumn = entity.UpdatesEveryColumn();
-        HasWriteLogic = entity.GetAllBaseTypesInclusive().Any(type => type.GetDeclaredTriggers().Any())
-            || mappings.Any(UsesProcedure);
+        HasWriteLogic = entity.HasWriteLogic();
         SharesRowWithPrincipal = entity.RowSharingKeys().Any();
         MayLeaveNoRow = SharesRowWithPrincipal && Tables.Any(table => table.IsOptional(entity));
 
@@ -56,11 +55,6 @@ internal sealed class TableLayout
 
     /// <summary>Whether another property of the same row writes this one's column too.</summary>
     public bool IsAliased(Column column) => _aliased.Contains(column.Property);
-
-    private static bool UsesProcedure(ITableMapping mapping) =>
-        (mapping.InsertStoredProcedureMapping
-            ?? mapping.UpdateStoredProcedureMapping
-            ?? mapping.DeleteStoredProcedureMapping) is not null;
 
     private static bool IsMappedTwice(IProperty property, IEntityType entity)
     {

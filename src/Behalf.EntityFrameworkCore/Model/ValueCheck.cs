@@ -92,9 +92,7 @@ internal sealed class ValueCheck(ProtectedType type, ParameterExpression row, Pa
     /// </summary>
     private bool ComparesWith(BinaryExpression pair)
     {
-        // SQLite would spell such a number otherwise than its column does, which only an equality notices.
-        bool IsWholeNumber(Expression side) => !pair.IsEquality()
-            && side is UnaryExpression { NodeType: ExpressionType.Convert } cast
+        bool IsWholeNumber(Expression side) => side is UnaryExpression { NodeType: ExpressionType.Convert } cast
             && (IsWholeNumber(cast.Operand)
                 || (Widening.Contains(cast.Operand.Type.WithoutNull()) && IsPlain(cast.Operand)));
 

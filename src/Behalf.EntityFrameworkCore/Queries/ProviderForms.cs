@@ -21,6 +21,7 @@ internal sealed class ProviderForms(QueryScope scope)
             pair.Update(Apply(InRangeOf(pair.Right, pair.Left)), null, Apply(InRangeOf(pair.Left, pair.Right))),
         BinaryExpression pair when CutsValues && MayRoundValue(pair) =>
             pair.Update(Widened(pair.Left), null, Widened(pair.Right)),
+        UnaryExpression cast when scope.Traits.ComparesDecimalsAsText && MakesDecimal(cast) => SpeltAsStored(cast),
         ActorValue value => scope.Parameters.Value(value),
 
         // In the app's own queries, EF Core has evaluated this before any preprocessor runs.
@@ -49,6 +50,11 @@ internal sealed class ProviderForms(QueryScope scope)
         && Rounded.Contains(pair.Left.Type.WithoutNull())
         && (pair.Left.WithoutCasts() is ActorValue || pair.Right.WithoutCasts() is ActorValue);
 
+    private static bool MakesDecimal(UnaryExpression cast) =>
+        cast.IsCast()
+        && cast.Type.WithoutNull() == typeof(decimal)
+        && cast.Operand.Type.WithoutNull() != typeof(decimal);
+
     private static bool BecomesLike(MethodCallExpression call) =>
         call is { Method.Name: nameof(string.StartsWith) or nameof(string.EndsWith), Arguments: [var part] }
         && call.Method.DeclaringType == typeof(string)
@@ -68,6 +74,10 @@ internal sealed class ProviderForms(QueryScope scope)
         Expression sought = mayBeCut ? Widened(item) : Apply(item);
         return ExpressionTrees.Linq(nameof(Enumerable.Contains), [item.Type], items, sought);
     }
+
+    // A cast keeps the number's own spelling. The provider spells the result of a sum as it does a column.
+    private BinaryExpression SpeltAsStored(UnaryExpression cast) =>
+        Add(cast.Update(Apply(cast.Operand)), Constant(0m, cast.Type));
 
     private Expression Widened(Expression operand) =>
         operand.WithoutCasts() is ActorValue or ConstantExpression ? Apply(operand) : WideOperands.Of(Apply(operand));

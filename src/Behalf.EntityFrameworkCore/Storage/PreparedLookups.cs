@@ -28,7 +28,7 @@ internal static class PreparedLookups
     public static async Task<List<object?[]>> RunAsync(DbCall call, RowQuery query, RowKey key)
     {
         Func<QueryContext, object> run = Compiled.GetOrAdd(query.Entity, static _ => []).GetOrAdd(
-            new(query.Name!, key.Key, call.Async),
+            new(query.Name!, key.Key, query.Locks, call.Async),
             static (shape, given) => Compile(given.Db, given.query, shape),
             (call.Db, query));
 
@@ -52,7 +52,8 @@ internal static class PreparedLookups
         IEnumerable<Expression> values =
             parts.Select((part, place) => new QueryParameterExpression(NameOf(place), part.ClrType));
         Expression rows = RuleMarkers.Where(query.Rows(), row => KeyMatch.Is(row, parts, values));
-        Expression whole = Detached(QueryParts.Select(db, rows, row => query.KeyAndColumns(shape.Key, row)));
+        IQueryable<object?[]> read = QueryParts.Select(db, rows, row => query.KeyAndColumns(shape.Key, row));
+        Expression whole = Detached(shape.Locks ? read.TagWith(TableReads.LockTag) : read);
 
         QueryCompilationContext compilation = db.GetService<IQueryCompilationContextFactory>().Create(shape.Async);
         return shape.Async
@@ -60,5 +61,5 @@ internal static class PreparedLookups
             : compilation.CreateQueryExecutor<IEnumerable<object?[]>>(whole);
     }
 
-    private readonly record struct Shape(string Name, IKey Key, bool Async);
+    private readonly record struct Shape(string Name, IKey Key, bool Locks, bool Async);
 }

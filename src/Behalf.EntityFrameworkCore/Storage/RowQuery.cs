@@ -14,6 +14,9 @@ namespace Behalf.EntityFrameworkCore.Storage;
 internal sealed record RowQuery(
     IEntityType Entity, Func<Expression> Rows, Func<Expression, IEnumerable<Expression>> Columns, string? Name)
 {
+    /// <summary>Whether it locks the row too, which only a query for a single key can.</summary>
+    public bool Locks { get; init; }
+
     public IEnumerable<Expression> KeyAndColumns(IKey key, Expression row) =>
         [.. key.Properties.Select(part => MappedPath.Read(row, part)), .. Columns(row)];
 }

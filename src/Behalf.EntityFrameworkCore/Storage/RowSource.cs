@@ -22,12 +22,23 @@ internal sealed class RowSource(DbCall call, ModelRules rules, bool forSave)
     /// <summary>Whether the save has written, after which no other connection sees what this one does.</summary>
     public bool HasWritten { get; set; }
 
-    private bool MayReadStaleRows =>
+    public bool MayReadStaleRows =>
         forSave && CallersTransaction.LevelOf(call) is { } level && call.Dialect.ReadsStaleRowsAt(level);
 
     /// <summary>Whether a query for this type sees what a write would find, with no change to its SQL.</summary>
     public bool ReadsAsWritten(IEntityType entity) =>
         !rules.DutiesOf(entity).IsQueriedPastItsTable && !MayReadStaleRows;
+
+    /// <summary>
+    /// Whether one query can both lock a row and judge it. After a wait it gives the row's latest values, but anything
+    /// else as it was before.
+    /// </summary>
+    public bool CanLockAsItReads(ProtectedType type) => rules.Dialect.LockingClause is not null
+        && type.Layout is { IsInOneTableWithItsType: true, SharesRowWithPrincipal: false }
+        && !ReadsOtherRows(type)
+        && !type.Rules.Any(rule => rule.CallsFunctions)
+        && ReadsAsWritten(type.Entity)
+        && call.Db.GetService<IRelationalParameterBasedSqlProcessorFactory>() is TableReads.Factory;
 
     /// <summary>Reads stored rows.</summary>
     public Task<List<object?[]>> ReadAsync(

@@ -34,6 +34,16 @@ internal sealed class StoredRows(RowSource source)
         return found.ToDictionary(row => row.Key, row => ToStoredRow(type, row.Value.Values));
     }
 
+    /// <summary>The same for one key, with a lock, where the source <see cref="RowSource.CanLockAsItReads"/>.</summary>
+    public async Task<Dictionary<RowKey, StoredRow>> LockAndReadAsync(ProtectedType type, RowKey key)
+    {
+        var query = new RowQuery(
+            type.Entity, () => OfExactType(type.Entity), row => WholeRow(type, row), nameof(WholeRow));
+        List<object?[]> found =
+            await PreparedLookups.RunAsync(Call, query with { Locks = true }, key).ConfigureAwait(false);
+        return found is [var only] ? new() { [key] = ToStoredRow(type, only[key.Values.Length..]) } : [];
+    }
+
     /// <summary>Only the columns, and then what the embedded fields are read from.</summary>
     public Task<Dictionary<RowKey, FoundRow>> ReadValuesAsync(ProtectedType type, IEnumerable<RowKey> keys) =>
         FindAsync(type, keys, row => Values(type, row), nameof(Values));

@@ -25,6 +25,9 @@ internal sealed class TableReads(ISet<string> tags, ISqlGenerationHelper sql, Di
     /// <summary>Read the latest version of owned and related rows too.</summary>
     public const string LatestRelatedTag = "Behalf: the latest related rows";
 
+    /// <summary>Lock the one row that the query finds.</summary>
+    public const string LockTag = "Behalf: with a lock";
+
     private bool _isInSubquery;
 
     protected override Expression VisitExtension(Expression node)
@@ -111,7 +114,15 @@ internal sealed class TableReads(ISet<string> tags, ISqlGenerationHelper sql, Di
                     .Visit(queryExpression);
             }
 
-            return inner.Process(queryExpression, parametersDecorator);
+            Expression finished = inner.Process(queryExpression, parametersDecorator);
+            return queryExpression is SelectExpression query && query.Tags.Contains(LockTag)
+                ? WithLock((SelectExpression)finished)
+                : finished;
         }
+
+        // The limit is the last thing that a provider writes. A key names one row, and two would show that it does not.
+        private SelectExpression WithLock(SelectExpression select) => select.Update(
+            select.Tables, select.Predicate, select.GroupBy, select.Having, select.Projection, select.Orderings,
+            select.Offset, limit: new SqlFragmentExpression($"2 {dialect.LockingClause}"));
     }
 }

@@ -104,6 +104,24 @@ public sealed class RoundTripTests
         Assert.Single(trips.TakeWhile(trip => !trip.Contains("INSERT", StringComparison.Ordinal)), trip => trip != "BEGIN");
     }
 
+    [Fact]
+    public async Task The_locked_route_does_not_read_a_row_again_where_no_check_could_notice_its_change()
+    {
+        using var host = new KanbanHost(Extras.None, alwaysLocks: true);
+        host.Seed();
+
+        string[] ofText = await RunAsync(host, host.Open, Shapes.Single(work => work.Name == "edit a child"));
+        string[] ofParent = await RunAsync(host, host.Open, new("move", async db =>
+        {
+            await Graph.Change(db);
+            await db.SaveChangesAsync();
+            (await db.Cards.SingleAsync(c => c.Id == 1)).BoardId = 3;
+        }));
+
+        Assert.Contains("UPDATE", ofText[^2], StringComparison.Ordinal);
+        Assert.StartsWith("SELECT", ofParent[^2], StringComparison.Ordinal);
+    }
+
     private static bool IsOnlyHistory(string trip) =>
         trip.Contains("BehalfHistory", StringComparison.Ordinal) && !trip.Contains("Cards", StringComparison.Ordinal)
         && !trip.Contains("Boards", StringComparison.Ordinal);

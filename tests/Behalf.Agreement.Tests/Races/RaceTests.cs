@@ -120,6 +120,30 @@ public sealed class RaceTests : RaceTest
     }
 
     [Fact]
+    public async Task The_query_that_reads_a_row_for_the_locked_route_also_holds_it()
+    {
+        Seed(new Ticket { Id = 1, OwnerId = 1, Code = "first" });
+        await using Desk manager = OpenPlain();
+        await manager.Database.BeginTransactionAsync();
+        await manager.Tickets.ExecuteUpdateAsync(set => set.SetProperty(t => t.Code, "second"));
+
+        // A row that replaces another always takes the locked route.
+        using IDisposable owner = AsUser(1);
+        await using Desk db = Open();
+        db.Remove(await db.Tickets.SingleAsync());
+        Ticket successor = db.Add(new Ticket { Id = 1, OwnerId = 1, Code = "third" }).Entity;
+        Task save = db.SaveChangesAsync();
+        await WaitUntilBlockedAsync(save);
+        await manager.Database.CommitTransactionAsync();
+        await save;
+
+        using IDisposable system = Current.AsSystem("test");
+        HistoryEntry deletion = Assert.Single(await db.HistoryFeedAsync(), entry => entry.Access == Access.Delete);
+        Assert.Contains(new("Code", "second", null), deletion.Changes);
+        Assert.Equal("third", successor.Code);
+    }
+
+    [Fact]
     public async Task A_save_that_waits_for_another_comes_after_it_in_the_history()
     {
         Seed(new Ticket { Id = 1, OwnerId = 1 });

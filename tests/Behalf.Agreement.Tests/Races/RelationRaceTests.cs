@@ -1,5 +1,4 @@
 using Behalf.Agreement.Tests.Everyday;
-using Microsoft.EntityFrameworkCore.Diagnostics;
 using Microsoft.Extensions.Logging;
 
 namespace Behalf.Agreement.Tests;

@@ -40,8 +40,9 @@ internal sealed class LockedSave(PendingSave save, ActorSnapshot actor, Stamper 
         }
 
         await sideEffects.LockAndReadAsync().ConfigureAwait(false);
+        HashSet<RowChange> unnoticed = judge is null ? [] : UnnoticedUpdates.In(save);
         int written = await WriteAsync().ConfigureAwait(false);
-        await rows.ReadAgainAsync().ConfigureAwait(false);
+        await rows.ReadAgainAsync(unnoticed).ConfigureAwait(false);
         await sideEffects.ReadAgainAsync().ConfigureAwait(false);
         if (judge is not null)
         {

@@ -24,9 +24,7 @@ internal sealed class SavedRows(PendingSave save, ActorSnapshot actor)
         {
             ProtectedType type = changes.Key;
             RowKey[] keys = [.. changes.Select(change => change.Key)];
-            Dictionary<RowKey, StoredRow> rows = await RowLocks
-                .TakeAndReadAsync(save.Call, type, keys, () => ReadStoredAsync(type, keys))
-                .ConfigureAwait(false);
+            Dictionary<RowKey, StoredRow> rows = await LockAndReadAsync(type, keys).ConfigureAwait(false);
             foreach (RowChange change in changes)
             {
                 TakeAsBefore(change, rows.GetValueOrDefault(change.Key));
@@ -41,10 +39,16 @@ internal sealed class SavedRows(PendingSave save, ActorSnapshot actor)
         }
     }
 
-    public async Task ReadAgainAsync()
+    /// <param name="unnoticed">Updates that no rule can notice and no history records, which need no reading.</param>
+    public async Task ReadAgainAsync(HashSet<RowChange> unnoticed)
     {
+        foreach (RowChange change in unnoticed)
+        {
+            change.After = change.Before;
+        }
+
         IEnumerable<IGrouping<ProtectedType, RowChange>> byType =
-            Watched.Where(MayLeaveRow).GroupBy(change => change.Type);
+            Watched.Where(MayLeaveRow).Except(unnoticed).GroupBy(change => change.Type);
         foreach (IGrouping<ProtectedType, RowChange> changes in byType)
         {
             RowKey[] keys = [.. changes.Select(change => change.Key)];
@@ -61,6 +65,14 @@ internal sealed class SavedRows(PendingSave save, ActorSnapshot actor)
             await RefuseRepeatedKeysAsync(changes.Key, changes.Where(change => change.Access == Access.Create))
                 .ConfigureAwait(false);
         }
+    }
+
+    private Task<Dictionary<RowKey, StoredRow>> LockAndReadAsync(ProtectedType type, RowKey[] keys)
+    {
+        bool mayBeOfOtherType = actor.IsSystem && RelativesOf(type).Any();
+        return keys is [{ IsComplete: true } only] && !mayBeOfOtherType && save.Rows.Source.CanLockAsItReads(type)
+            ? save.Rows.LockAndReadAsync(type, only)
+            : RowLocks.TakeAndReadAsync(save.Call, type, keys, () => ReadStoredAsync(type, keys));
     }
 
     /// <summary>A new dependent in its principal's table is written by an UPDATE, over whatever is there.</summary>

@@ -13,11 +13,9 @@ internal sealed class FetchedValues(PendingSave save, ActorSnapshot actor, Stamp
     /// <summary>False if the locked route must judge any of the rows.</summary>
     public async Task<bool> TryTakeAsync(List<PinnedRow> rows)
     {
-        // Not the save's own source, whose locks in a snapshot transaction would come in the wrong order.
-        var database = new StoredRows(new(save.Call, save.Rules, forSave: false));
         foreach (IGrouping<ProtectedType, PinnedRow> alike in rows.GroupBy(row => row.Change.Type))
         {
-            Dictionary<RowKey, FoundRow> found = await database
+            Dictionary<RowKey, FoundRow> found = await save.Rows
                 .ReadValuesAsync(alike.Key, alike.Select(row => row.Change.Key)).ConfigureAwait(false);
             foreach (PinnedRow row in alike)
             {

@@ -10,8 +10,11 @@ internal sealed class PinnedRows(PendingSave save, ActorSnapshot actor, Stamper 
 {
     public List<PinnedRow> All { get; } = new(save.Changes.Count);
 
-    /// <summary>Whether every row could have its old values read from the database.</summary>
-    public bool CanFetch => All.TrueForAll(row => row.Plan.Members is not { HasOthers: true });
+    /// <summary>
+    /// Whether every row could have its old values read from the database. Those of a snapshot would often miss.
+    /// </summary>
+    public bool CanFetch =>
+        All.TrueForAll(row => row.Plan.Members is not { HasOthers: true }) && !save.Rows.Source.MayReadStaleRows;
 
     /// <summary>False if the save holds anything that the short route does not write.</summary>
     public bool TryCollect()

@@ -84,8 +84,16 @@ internal sealed class PinnedWrite(PendingSave save, ActorSnapshot actor, Stamper
         }
 
         bool mayNeedUndoing = _recorded.Count > 0 || _readsRelatedRows || (rows.Count > 0 && save.Entries.Count > 1);
-        return mayNeedUndoing && !CallersTransaction.EfCoreUndoesFailures(save.Call.Db);
+        return mayNeedUndoing
+            && (!CallersTransaction.EfCoreUndoesFailures(save.Call.Db)
+                || (_pinned.Count > 0 && MayBeInEndedTransaction()));
     }
+
+    /// <summary>
+    /// After a deadlock, EF Core's savepoint can succeed and hold nothing. Behalf's own is tried first.
+    /// </summary>
+    private bool MayBeInEndedTransaction() =>
+        !save.Rules.Dialect.RefusesSavepointOutsideTransaction && CallersTransaction.MayExist(save.Call.Db);
 
     private bool MayComeFromAMissedPin(DbUpdateException failure) => _pinned.Count > 0 && failure switch
     {
