@@ -3,7 +3,7 @@ using Behalf.TestSupport;
 
 namespace Behalf.Benchmarks;
 
-/// <summary>The first page of the history feed, for a firm that has 1% of the entries. One entry in fifty is a deletion.</summary>
+/// <summary>The first page of the history feed, for a firm that has 1% of the entries. One entry in fifty is a deletion, of a row or of a part.</summary>
 internal static class FeedPages
 {
     private const int Firms = 100;
@@ -29,6 +29,8 @@ internal static class FeedPages
         // Autovacuum would do this in the middle of the measurements.
         await db.Database.ExecuteSqlRawAsync(store.IsPostgres ? "VACUUM ANALYZE" : "ANALYZE");
 
+        // The first figure would otherwise be of code that is not optimised yet.
+        await MedianAsync(db, () => Current.As(Member.Dispatcher with { FirmId = 2 }), expected: 100, seconds: 3);
         string withIndexes = await FiguresAsync(db);
         await db.Database.ExecuteSqlRawAsync("""DROP INDEX "IX_BehalfHistory_Access_Id_RowType"; DROP INDEX "IX_BehalfHistory_At" """);
         return $"with the search indexes {withIndexes}; without them {await FiguresAsync(db)}";
@@ -41,9 +43,9 @@ internal static class FeedPages
         db.Database.SetCommandTimeout(TimeSpan.FromMinutes(5));
         await db.Database.EnsureCreatedAsync();
         // ExecuteSqlRaw reads its text as a format string, so the braces of the JSON are doubled.
-        string kept = deletesParts ? $"'Slat\",\"Values\":{{{{\"CrateId\":\"' || (n / 50 % {rows})" : $"'Crate\",\"Values\":{{{{\"FirmId\":\"' || (n / 50 % {Firms})";
-        string deleted = """'{{"Type":"' || """ + kept + """ || '"}}}}'""";
-        string deletedType = deletesParts ? "Slat" : "Crate";
+        (string deletedType, string field, int values) = deletesParts ? ("Slat", "CrateId", rows) : ("Crate", "FirmId", Firms);
+        string deleted = $$$"""'{"Type":"{{{deletedType}}}","Values":{"{{{field}}}":"' || (n / 50 % {{{values}}}) || '"}}'"""
+            .Replace("{", "{{").Replace("}", "}}");
         string fill = $"""
             {Store.Numbers(rows)} INSERT INTO "Crates" ("Id", "FirmId") SELECT {key}, n % {Firms} FROM numbers;
             {Store.Numbers(entries)} INSERT INTO "BehalfHistory" ("Version", "At", "RowType", "RowKey", "Access", "Trail", "Changes", "Remains")
@@ -68,11 +70,11 @@ internal static class FeedPages
         return string.Join(", ", figures);
     }
 
-    private static async Task<double> MedianAsync(DbContext db, Func<IDisposable> actor, int expected)
+    private static async Task<double> MedianAsync(DbContext db, Func<IDisposable> actor, int expected, int seconds = 1)
     {
         using IDisposable scope = actor();
         List<double> times = [];
-        for (long began = Stopwatch.GetTimestamp(); times.Count < 5 || Stopwatch.GetElapsedTime(began).TotalSeconds < 1;)
+        for (long began = Stopwatch.GetTimestamp(); times.Count < 5 || Stopwatch.GetElapsedTime(began).TotalSeconds < seconds;)
         {
             long start = Stopwatch.GetTimestamp();
             int found = (await db.HistoryFeedAsync()).Count;
