@@ -139,7 +139,9 @@ public sealed class FeedPartTests : FeedTest
         start();
         Shelf<TKey> ShelfOf(int n, int firm, int firstBin) => new()
         {
-            Id = key(n), Row = n % 3, FirmId = firm,
+            Id = key(n),
+            Row = n % 3,
+            FirmId = firm,
             Bins = [.. Enumerable.Range(firstBin, 2).Select(bin => new Bin<TKey> { Id = bin, Pegs = [new() { Id = 2 * bin }, new() { Id = (2 * bin) + 1 }] })],
         };
 

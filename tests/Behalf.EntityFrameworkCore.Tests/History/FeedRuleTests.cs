@@ -96,7 +96,11 @@ public sealed class FeedRuleTests : FeedTest
 
     private static Member Reader(int id) => Member.A with
     {
-        Id = id, TeamId = 1, Seats = [new(1, false), new(2, false), new(7, false)], Paths = ["north", "null", ""], Grants = [new(Limit: 2)],
+        Id = id,
+        TeamId = 1,
+        Seats = [new(1, false), new(2, false), new(7, false)],
+        Paths = ["north", "null", ""],
+        Grants = [new(Limit: 2)],
     };
 
     private async Task AssertAllReadersAsync()
