@@ -1,16 +1,14 @@
-using Behalf.Manual.Tests.Recipes;
-
 namespace Behalf.Manual.Tests;
 
 public sealed class HistoryTests : ManualTest
 {
-    private static readonly Recipes.Member Author = new(new("user-17"), 1);
+    private static readonly Member Author = new(new("user-17"), 1);
 
     [Fact]
     public async Task A_change_is_found_looked_at_undone_and_erased()
     {
         WebApplicationBuilder builder = CreateBuilder();
-        builder.Services.AddBehalf<Recipes.Member>().AddPoliciesFrom(typeof(Post).Assembly);
+        builder.Services.AddBehalf<Member>().AddPolicy<PostPolicy>();
         builder.Services.AddDbContext<AppDb>((services, options) => options.UseSqlite(Database).UseBehalf(services));
         await using WebApplication app = builder.Build();
         await StartAsync<AppDb>(app, new Post { Id = 1, AuthorId = 1, Title = "first" });
@@ -49,5 +47,33 @@ public sealed class HistoryTests : ManualTest
 
         HistoryEntry erased = Assert.Single(await db.HistoryOfAsync(post), other => other.Id == entry.Id);
         Assert.Equal(("***", "***"), (erased.Actor!.User, erased.Changes.Single().After));
+    }
+
+    public sealed record Member(ActorKey Key, int Id) : IActor;
+
+    public sealed class Post
+    {
+        public int Id { get; set; }
+
+        public int AuthorId { get; set; }
+
+        public string Title { get; set; } = "";
+    }
+
+    public sealed class PostPolicy : Policy<Member, Post>
+    {
+        public PostPolicy()
+        {
+            Allow(Access.All, (me, post) => post.AuthorId == me.Id);
+
+            // begin-snippet: history-rename
+            KeepHistory().FormerlyNamed("Article").FormerlyNamed(post => post.Title, "Headline");
+            // end-snippet
+        }
+    }
+
+    public sealed class AppDb(DbContextOptions<AppDb> options) : DbContext(options)
+    {
+        public DbSet<Post> Posts => Set<Post>();
     }
 }

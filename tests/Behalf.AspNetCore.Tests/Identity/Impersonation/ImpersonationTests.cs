@@ -23,13 +23,11 @@ public sealed class ImpersonationTests : IAsyncLifetime
             behalf => behalf.AddProfiles().AddImpersonation(),
             app =>
             {
-                // begin-snippet: impersonate
                 app.MapPost("/act-as/{user}", async (HttpContext http, string user) =>
                     await http.TryImpersonateAsync(new ActorKey(user)) ? Results.NoContent() : Results.StatusCode(403))
                     .RequireActor();
 
                 app.MapPost("/be-myself", (HttpContext http) => http.StopImpersonating()).RequireActor();
-                // end-snippet
                 app.MapPost("/write", () => Acting.Who).RequireActor();
                 app.MapGet("/switch/{to}", async (HttpContext http, string to) => $"{await http.TrySwitchProfileAsync(to)}").RequireActor();
                 app.MapGet("/sign-out", (HttpResponse response) => response.HttpContext.SignOutAsync()).AllowAnonymous();
