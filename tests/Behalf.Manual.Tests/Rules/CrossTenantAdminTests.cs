@@ -16,7 +16,7 @@ public sealed class Project : ITenantOwned
 public sealed class User
 {
     public int Id { get; set; }
-    public string Subject { get; set; } = "";
+    public string Subject { get; set; } = ""; // The id in the user's sign-in cookie or token.
     public int? TenantId { get; set; } // Null for an admin.
     public bool IsAdmin { get; set; }
 }

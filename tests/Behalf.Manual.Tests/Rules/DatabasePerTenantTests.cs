@@ -6,7 +6,7 @@ namespace Behalf.Manual.Tests.Rules.DatabasePerTenant;
 public sealed class User
 {
     public int Id { get; set; }
-    public string Subject { get; set; } = "";
+    public string Subject { get; set; } = ""; // The id in the user's sign-in cookie or token.
 }
 
 public sealed class Project

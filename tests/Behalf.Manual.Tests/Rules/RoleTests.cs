@@ -13,7 +13,7 @@ public enum Role
 public sealed class User
 {
     public int Id { get; set; }
-    public string Subject { get; set; } = "";
+    public string Subject { get; set; } = ""; // The id in the user's sign-in cookie or token.
     public Role Role { get; set; }
 }
 

@@ -10,7 +10,7 @@ public sealed class User : ITenantOwned
 {
     public int Id { get; set; }
     public int TenantId { get; set; }
-    public string Subject { get; set; } = "";
+    public string Subject { get; set; } = ""; // The id in the user's sign-in cookie or token.
 }
 
 public sealed class Project : ITenantOwned
