@@ -35,6 +35,10 @@ internal sealed class EmbeddedField(MappedPath path, int ordinal, Dialect dialec
     /// <summary>Whether an object tells its value. It tells a discriminator's by being there at all.</summary>
     public bool IsShownByObject => !Member.IsShadowProperty() || IsDiscriminator;
 
+    /// <summary>Whether any update of its row can change it, as it can a computed column.</summary>
+    public bool IsSetByDatabaseOnUpdate =>
+        Member is IProperty property && property.ValueGenerated.HasFlag(ValueGenerated.OnUpdate);
+
     public bool CanBeReadFromText => Member is IProperty && ValueText.CanParsePlain(Member.ClrType);
 
     private bool IsDiscriminator => Member == Member.DeclaringType.FindDiscriminatorProperty();

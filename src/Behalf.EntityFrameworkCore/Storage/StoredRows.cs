@@ -44,9 +44,18 @@ internal sealed class StoredRows(RowSource source)
         return found is [var only] ? new() { [key] = ToStoredRow(type, only[key.Values.Length..]) } : [];
     }
 
-    /// <summary>Only the columns, and then what the embedded fields are read from.</summary>
-    public Task<Dictionary<RowKey, FoundRow>> ReadValuesAsync(ProtectedType type, IEnumerable<RowKey> keys) =>
-        FindAsync(type, keys, row => Values(type, row), nameof(Values));
+    /// <summary>
+    /// Only the columns, and then what the embedded fields are read from. No verdict comes with them, so a hidden row
+    /// counts as missing.
+    /// </summary>
+    public Task<Dictionary<RowKey, FoundRow>> ReadValuesAsync(ProtectedType type, IEnumerable<RowKey> keys)
+    {
+        Expression Readable() =>
+            RuleMarkers.Where(OfExactType(type.Entity), row => RuleMarkers.AllowsCall(row, Access.Read));
+
+        return new KeyLookup(source, new(type.Entity, Readable, row => Values(type, row), nameof(Values)))
+            .FindAsync(keys);
+    }
 
     /// <summary>The rows that are of any of these concrete types, each as the type that it is stored as.</summary>
     public async Task<Dictionary<RowKey, StoredRow>> ReadAsync(IEnumerable<IEntityType> types, IEnumerable<RowKey> keys)

@@ -117,7 +117,21 @@ internal sealed class UnsavedRow(ProtectedType type, RowValues values, ColumnSet
 
     private bool CanKnow(Column[] columns) => type.Layout.IsInOneTableWithItsType
         && columns.All(column =>
-            !leftToDatabase.Contains(column) || column.Property.IsPrimaryKey() || SqlFor(column) is not null);
+            !leftToDatabase.Contains(column)
+            || column.Property.IsPrimaryKey()
+            || (SqlFor(column) is not null && !MayBeComputedFromMembers(column)));
+
+    /// <summary>The values of owned, JSON and optional complex members are not given to the database.</summary>
+    private bool MayBeComputedFromMembers(Column column)
+    {
+        static IEnumerable<string> NamesOf(IPropertyBase member) => member is IProperty property
+            ? property.GetTableColumnMappings().Select(mapping => mapping.Column.Name)
+            : [MappedPath.TypeOf(member).GetContainerColumnName() ?? member.Name];
+
+        return column.Property.GetComputedColumnSql() is { } formula
+            && type.EmbeddedSources.SelectMany(path => NamesOf(path.Member))
+                .Any(name => formula.Contains(name, StringComparison.OrdinalIgnoreCase));
+    }
 
     private async Task<object?[]> SelectAsync(
         RowSource source, Column[] read, Func<Expression, IEnumerable<Expression>> columns)

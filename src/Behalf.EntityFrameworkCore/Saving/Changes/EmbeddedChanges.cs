@@ -36,6 +36,7 @@ internal static class EmbeddedChanges
     {
         bool readsEmbedded = rule.ReadsEmbeddedField || rule.Routes.ClimbsFromOwnedMember;
         return change.Before is { } stored
+            && !Array.Exists(change.Type.Embedded, field => field.IsSetByDatabaseOnUpdate && rule.Reads(field.Path))
             && rule.Inputs.All(column =>
                 !change.IsPending(column) && column.Same(stored[column], change.NewValue(column)))
             && !(readsEmbedded && (change.Owned is not null || change.ChangesEmbeddedField()));

@@ -94,9 +94,12 @@ internal sealed class RowChange(ProtectedType type, IUpdateEntry entry)
 
     public object? NewValue(IProperty property) => NewValue(type.ColumnOf(property));
 
-    /// <summary>Whether the database will choose the column's value.</summary>
+    /// <summary>
+    /// Whether the database will choose the column's value. It may also where only an owned member of the row changes.
+    /// </summary>
     public bool IsPending(Column column) =>
         entry.IsStoreGenerated(column.Property)
+        || (entry.EntityState == EntityState.Unchanged && column.IsSetByDatabaseOnUpdate)
         || entry.HasTemporaryValue(column.Property)
         || (Access == Access.Create && column.Property.GetBeforeSaveBehavior() == PropertySaveBehavior.Ignore);
 

@@ -130,11 +130,13 @@ internal sealed class FetchedValues(PendingSave save, ActorSnapshot actor, Stamp
             return true;
         }
 
-        // The row may yet prove to be hidden, so the object must be able to lose the stored value again.
-        bool canBeUndone = !column.Property.IsKey() && !StampedForeignKeys.Orphans(column.Property, given);
         bool movesRow = !stamp.Stamp.OnEverySave && change.IsSupplied(column) && !change.IsBlank(column);
-        return canBeUndone && !movesRow;
+        return CanBeUndone(change, column) && !movesRow;
     }
+
+    /// <summary>The save may yet be refused, so the object must be able to lose a stored value again.</summary>
+    private static bool CanBeUndone(RowChange change, Column column) => !column.Property.IsKey()
+        && !StampedForeignKeys.Orphans(column.Property, change.Entry.GetCurrentValue(column.Property));
 
     /// <summary>
     /// A posted copy lacks the fields that its sender could not see. False if memory cannot tell which.
@@ -143,20 +145,18 @@ internal sealed class FetchedValues(PendingSave save, ActorSnapshot actor, Stamp
     {
         RowChange change = row.Change;
         StoredRow stored = change.Before!;
-        MappedRule[] deciding =
-        [
-            .. row.Plan.Columns
-                .Where(column => column.ReadRules.Length > 0 && change.IsSupplied(column.Column))
-                .Where(column => change.IsBlank(column.Column))
-                .SelectMany(column => column.ReadRules.Concat(column.WriteRules)),
-        ];
-        if (deciding.Length == 0)
+        PinColumn[] blank = Array.FindAll(
+            row.Plan.Columns,
+            column => column.ReadRules.Length > 0 && change.IsSupplied(column.Column) && change.IsBlank(column.Column));
+        if (blank.Length == 0)
         {
             return true;
         }
 
+        MappedRule[] deciding = [.. blank.SelectMany(column => column.ReadRules.Concat(column.WriteRules))];
         var outcomes = RuleOutcomes.From(change.Type, rule => rule.HoldsOn(stored.Values, actor.Actor));
-        if (Array.Exists(deciding, rule => outcomes.Of(rule) is null))
+        if (Array.Exists(deciding, rule => outcomes.Of(rule) is null)
+            || !Array.TrueForAll(blank, column => CanBeUndone(change, column.Column)))
         {
             return false;
         }

@@ -26,7 +26,10 @@ internal sealed class NewRows(PendingSave save, IActor? actor)
                 : child.IsModified(near) && near.GetAfterSaveBehavior() == PropertySaveBehavior.Save;
             bool isTemporary = parent.HasTemporaryValue(far);
             bool isAsGiven = !parent.IsStoreGenerated(far) && !child.IsStoreGenerated(near);
-            if (!isWritten || isTemporary != child.HasTemporaryValue(near) || !(isTemporary || isAsGiven))
+
+            // With change detection off, the tracker still finds the parent by a key that it has since lost.
+            bool namesIt = far.GetKeyValueComparer().Equals(parent.GetCurrentValue(far), child.GetCurrentValue(near));
+            if (!isWritten || !namesIt || isTemporary != child.HasTemporaryValue(near) || !(isTemporary || isAsGiven))
             {
                 return null;
             }

@@ -110,6 +110,7 @@ internal sealed class PinPlan
             && type.Layout.Tables[0].EntityTypeMappings.All(IsOwn)
             && type.Entity.KeepsOriginalValues()
             && !type.Entity.IsQueriedElsewhere()
+            && !Array.Exists(type.Embedded, field => field.IsSetByDatabaseOnUpdate)
             && Array.TrueForAll(type.Columns, column => IsPlain(type, column));
     }
 

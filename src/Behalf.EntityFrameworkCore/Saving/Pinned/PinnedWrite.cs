@@ -15,6 +15,7 @@ internal sealed class PinnedWrite(PendingSave save, ActorSnapshot actor, Stamper
 {
     private readonly Dictionary<IUpdateEntry, PinnedRow> _pinned = new(rows.Count);
     private readonly List<PinnedRow> _recorded = [];
+    private bool _hasChecks;
     private bool _readsRelatedRows;
 
     /// <summary>The number of rows written, or null if a row was not as claimed and nothing was written.</summary>
@@ -51,6 +52,7 @@ internal sealed class PinnedWrite(PendingSave save, ActorSnapshot actor, Stamper
     {
         foreach (PinnedRow row in rows)
         {
+            _hasChecks |= row.Check is not null;
             _readsRelatedRows |= row.Check is { ReadsRelatedRows: true };
             if (row.Change.Access != Access.Create)
             {
@@ -83,7 +85,7 @@ internal sealed class PinnedWrite(PendingSave save, ActorSnapshot actor, Stamper
             return true;
         }
 
-        bool mayNeedUndoing = _recorded.Count > 0 || _readsRelatedRows || (rows.Count > 0 && save.Entries.Count > 1);
+        bool mayNeedUndoing = _recorded.Count > 0 || _hasChecks || (rows.Count > 0 && save.Entries.Count > 1);
         return mayNeedUndoing
             && (!CallersTransaction.EfCoreUndoesFailures(save.Call.Db)
                 || (_pinned.Count > 0 && MayBeInEndedTransaction()));
@@ -99,12 +101,20 @@ internal sealed class PinnedWrite(PendingSave save, ActorSnapshot actor, Stamper
     {
         DbUpdateConcurrencyException => true,
 
-        // A server runs a whole batch before it reports row counts, so a later statement may break a constraint first.
-        { InnerException: DbException cause } =>
-            save.Entries.Count > 1 && save.Rules.Dialect.FaultOf(cause) == DataFault.Constraint,
+        { InnerException: DbException cause } => MayComeBeforeAMiss(save.Rules.Dialect.FaultOf(cause)),
 
         // Where a DELETE that finds no row returns no result at all, EF Core runs out of results to read.
         { InnerException: InvalidOperationException } => save.Deletes,
+        _ => false,
+    };
+
+    private bool MayComeBeforeAMiss(DataFault fault) => fault switch
+    {
+        // A server runs a whole batch before it reports row counts, so a later statement may break a constraint first.
+        DataFault.Constraint => save.Entries.Count > 1,
+
+        // It may also reject a value before it looks for the row, and so before a check has had its say.
+        DataFault.DoesNotFit => _hasChecks,
         _ => false,
     };
 
