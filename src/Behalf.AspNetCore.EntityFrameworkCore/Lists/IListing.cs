@@ -3,6 +3,7 @@ using Behalf.AspNetCore.EntityFrameworkCore.Lists;
 namespace Behalf;
 
 /// <summary>A <see cref="Listing{TRow}"/> of any type, as the model of a view that several lists share.</summary>
+/// <remarks>Only <see cref="Listing{TRow}"/> implements it.</remarks>
 public interface IListing
 {
     /// <inheritdoc cref="Listing{TRow}.Items"/>

@@ -57,16 +57,16 @@ public static class BehalfListExtensions
     /// Reads one page of the rows, untracked, with the filters and sort that <see cref="WithList"/> declares and the
     /// query string asks for. A bad parameter ends the endpoint with a 400 that names it.
     /// </summary>
-    public static async Task<Listing<TRow>> ListAsync<TRow>(this HttpContext http, IQueryable<TRow> rows)
+    public static async Task<Listing<TRow>> ListAsync<TRow>(this HttpContext context, IQueryable<TRow> rows)
         where TRow : class
     {
-        ListPlan<TRow> plan = http.GetEndpoint()?.Metadata.GetMetadata<ListPlan<TRow>>()
+        ListPlan<TRow> plan = context.GetEndpoint()?.Metadata.GetMetadata<ListPlan<TRow>>()
             ?? throw new InvalidOperationException(
                 $"This endpoint declares no list of {typeof(TRow).Name}. "
                 + $"Add .WithList<{typeof(TRow).Name}>(list => ...) "
                 + "to it or, in a controller or a page, call this.ListAsync.");
         var errors = new ModelStateDictionary();
-        Listing<TRow> listing = await new ListQuery<TRow>(http, errors, plan, rows).RunAsync();
+        Listing<TRow> listing = await new ListQuery<TRow>(context, errors, plan, rows).RunAsync();
         return errors.ErrorCount == 0 ? listing : throw new BadParametersException(errors);
     }
 

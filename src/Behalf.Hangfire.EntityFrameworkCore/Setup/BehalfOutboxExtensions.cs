@@ -10,21 +10,21 @@ namespace Behalf;
 public static class BehalfOutboxExtensions
 {
     /// <summary>Adds the table in which a job waits between its save and Hangfire.</summary>
-    /// <param name="modelBuilder">The model.</param>
+    /// <param name="model">The model.</param>
     /// <param name="name">The table's name.</param>
     /// <param name="schema">Its schema, or <see langword="null"/> for the model's default.</param>
     /// <param name="excludeFromMigrations">Set it where another context on this database creates the table.</param>
     public static ModelBuilder UseJobOutbox(
-        this ModelBuilder modelBuilder,
+        this ModelBuilder model,
         string name = "BehalfJobs",
         string? schema = null,
         bool excludeFromMigrations = false)
     {
-        ArgumentNullException.ThrowIfNull(modelBuilder);
-        modelBuilder
+        ArgumentNullException.ThrowIfNull(model);
+        model
             .Entity<OutboxRecord>()
             .ToTable(name, schema, table => table.ExcludeFromMigrations(excludeFromMigrations));
-        return modelBuilder;
+        return model;
     }
 
     /// <summary>
