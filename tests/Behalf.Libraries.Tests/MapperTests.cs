@@ -31,6 +31,8 @@ public static partial class Mappings
 {
     public static partial IQueryable<DeliveryDto> ToDtos(this IQueryable<Delivery> deliveries);
 
+    public static partial DeliveryDto ToDto(this Delivery delivery);
+
     public static partial IQueryable<CostDto> ToCosts(this IQueryable<Delivery> deliveries);
 
     public static partial IQueryable<CustomerDto> ToDtos(this IQueryable<Customer> customers);
@@ -79,6 +81,14 @@ public sealed class MapperTests(MapperTests.App site) : IClassFixture<MapperTest
 
         Assert.Equal("Cost", Assert.Throws<AccessDeniedException>(() => site.As(Member.Driver, Read)).Field);
         Assert.Contains(new(1, 987.5), site.As(Member.Dispatcher, Read));
+    }
+
+    [Fact]
+    public void Mapping_a_loaded_entity_copies_the_cost()
+    {
+        Delivery loaded = site.As(Member.Driver, (db, policies) => db.Deliveries.Single(d => d.Id == 1));
+
+        Assert.Equal((987.5, 987.5), (loaded.Adapt<DeliveryDto>().Cost, loaded.ToDto().Cost));
     }
 
     [Fact]
