@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Behalf.EntityFrameworkCore.Saving.Changes;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Diagnostics;
 using Microsoft.EntityFrameworkCore.Diagnostics.Internal;
@@ -10,7 +11,8 @@ namespace Behalf.EntityFrameworkCore.Saving;
 
 /// <summary>
 /// EF Core's log of saves, less the refusals. Behalf logs each of those as a warning, and it is no error of the app's.
-/// Interceptors and diagnostic listeners still learn that the save failed.
+/// It also leaves out a missed pin, which the locked route reports if it is a conflict. Interceptors and diagnostic
+/// listeners still learn of both.
 /// </summary>
 internal sealed class SaveLogger(
     ILoggerFactory loggers,
@@ -18,13 +20,19 @@ internal sealed class SaveLogger(
     DiagnosticSource source,
     LoggingDefinitions definitions,
     IDbContextLogger simpleLog,
-    IInterceptors interceptors)
+    IInterceptors interceptors,
+    ConflictWatch conflicts)
     : DiagnosticsLogger<DbLoggerCategory.Update>(
-        loggers, options, source, definitions, new SimpleLog(simpleLog), interceptors)
+        loggers, options, source, definitions, new SimpleLog(simpleLog, conflicts), interceptors)
 {
-    public override ILogger Logger => field ??= new Log(base.Logger);
+    private readonly ConflictWatch _conflicts = conflicts;
 
-    private sealed class Log(ILogger inner) : ILogger
+    public override ILogger Logger => field ??= new Log(base.Logger, _conflicts);
+
+    private static bool IsMissedPin(EventId logged, ConflictWatch conflicts) =>
+        conflicts.StopsAtMiss && logged == CoreEventId.OptimisticConcurrencyException;
+
+    private sealed class Log(ILogger inner, ConflictWatch conflicts) : ILogger
     {
         public IDisposable? BeginScope<TState>(TState state)
             where TState : notnull => inner.BeginScope(state);
@@ -38,7 +46,7 @@ internal sealed class SaveLogger(
             Exception? exception,
             Func<TState, Exception?, string> formatter)
         {
-            if (exception is not AccessDeniedException)
+            if (exception is not AccessDeniedException && !IsMissedPin(eventId, conflicts))
             {
                 inner.Log(logLevel, eventId, state, exception, formatter);
             }
@@ -46,13 +54,14 @@ internal sealed class SaveLogger(
     }
 
     /// <summary>What <c>LogTo</c> writes.</summary>
-    private sealed class SimpleLog(IDbContextLogger inner) : IDbContextLogger
+    private sealed class SimpleLog(IDbContextLogger inner, ConflictWatch conflicts) : IDbContextLogger
     {
         public bool ShouldLog(EventId eventId, LogLevel logLevel) => inner.ShouldLog(eventId, logLevel);
 
         void IDbContextLogger.Log(EventData eventData)
         {
-            if (eventData is not DbContextErrorEventData { Exception: AccessDeniedException })
+            if (eventData is not DbContextErrorEventData { Exception: AccessDeniedException }
+                && !IsMissedPin(eventData.EventId, conflicts))
             {
                 inner.Log(eventData);
             }

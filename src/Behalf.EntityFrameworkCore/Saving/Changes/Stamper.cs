@@ -17,7 +17,8 @@ internal sealed class Stamper(ActorSnapshot actor, TimeProvider clock)
     private int _keysToUndo;
     private DateTimeOffset? _now;
 
-    public DateTimeOffset Now => _now ??= clock.GetUtcNow();
+    /// <summary>In whole microseconds, as most databases keep it, so that a saved object equals its row.</summary>
+    public DateTimeOffset Now => _now ??= WholeMicroseconds(clock.GetUtcNow());
 
     /// <summary>
     /// Stamps the keys of new rows, before anything is read or judged. EF Core passes a changed key on to the row's
@@ -121,6 +122,9 @@ internal sealed class Stamper(ActorSnapshot actor, TimeProvider clock)
             Restore(_undo.Pop());
         }
     }
+
+    private static DateTimeOffset WholeMicroseconds(DateTimeOffset time) =>
+        time.AddTicks(-(time.Ticks % TimeSpan.TicksPerMicrosecond));
 
     private static void Restore(Overwritten stamp)
     {
