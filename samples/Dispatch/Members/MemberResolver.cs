@@ -1,6 +1,5 @@
 namespace Dispatch;
 
-// begin-snippet: sample-resolver
 public sealed class MemberResolver(AppDb db) : IActorResolver<Member>
 {
     public async ValueTask<Member?> ResolveAsync(ActorKey key, CancellationToken ct)
@@ -33,4 +32,3 @@ public sealed class MemberResolver(AppDb db) : IActorResolver<Member>
         other.Role == Role.Driver
         && await db.Memberships.AnyAsync(own => own.User == real && own.FirmId == other.FirmId && own.Role == Role.Owner, ct);
 }
-// end-snippet
