@@ -35,6 +35,30 @@ public sealed class AppDb(DbContextOptions<AppDb> options) : DbContext(options)
     protected override void OnModelCreating(ModelBuilder modelBuilder) =>
         modelBuilder.Entity<Post>().HasQueryFilter(post => !post.Deleted);
     // end-snippet
+
+    // begin-snippet: soft-delete-remove
+    public override int SaveChanges(bool acceptAllChangesOnSuccess)
+    {
+        KeepRemovedPosts();
+        return base.SaveChanges(acceptAllChangesOnSuccess);
+    }
+
+    public override Task<int> SaveChangesAsync(bool acceptAllChangesOnSuccess, CancellationToken cancellationToken = default)
+    {
+        KeepRemovedPosts();
+        return base.SaveChangesAsync(acceptAllChangesOnSuccess, cancellationToken);
+    }
+
+    private void KeepRemovedPosts()
+    {
+        foreach (var entry in ChangeTracker.Entries<Post>().Where(entry => entry.State == EntityState.Deleted).ToList())
+        {
+            entry.State = EntityState.Unchanged;
+            entry.Property(post => post.Deleted).CurrentValue = true;
+            entry.Property(post => post.DeletedAt).CurrentValue = DateTime.UtcNow;
+        }
+    }
+    // end-snippet
 }
 
 public sealed class SoftDeleteTests : RecipeTest<AppDb>
@@ -49,6 +73,7 @@ public sealed class SoftDeleteTests : RecipeTest<AppDb>
         await SaveAsync(Editor, db => DeleteAsync(db, 1));
 
         Assert.Equal(0, await ReadAsync(Author, db => db.Posts.CountAsync()));
+        Assert.NotNull((await ReadAsync(Author, db => db.Posts.IgnoreQueryFilters().SingleAsync())).DeletedAt);
         Assert.Equal(Access.Delete, (await ReadAsync(Author, db => db.HistoryOfAsync(new Post { Id = 1 })))[0].Access);
     }
 
@@ -80,10 +105,12 @@ public sealed class SoftDeleteTests : RecipeTest<AppDb>
     private static async Task DeleteAsync(AppDb db, int id)
     {
         // begin-snippet: soft-delete-use
-        Post post = await db.Posts.SingleAsync(post => post.Id == id);
-        post.Deleted = true;
-        post.DeletedAt = DateTime.UtcNow;
-        await db.SaveChangesAsync();
+        // A post that is hidden from the user, or already deleted, is not found.
+        if (await db.Posts.FindAsync(id) is { } post)
+        {
+            db.Remove(post);
+            await db.SaveChangesAsync();
+        }
         // end-snippet
     }
 }
