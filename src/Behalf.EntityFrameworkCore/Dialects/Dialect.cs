@@ -58,7 +58,9 @@ internal class Dialect
     /// </summary>
     public virtual bool LocksRows => false;
 
-    /// <summary>What ends a SELECT of one table that locks its rows and gives their latest values, if anything.</summary>
+    /// <summary>
+    /// What ends a SELECT of one table that locks its rows and gives their latest values, if anything.
+    /// </summary>
     public virtual string? LockingClause => null;
 
     /// <summary>The most parameters that Behalf puts into one statement of its own.</summary>

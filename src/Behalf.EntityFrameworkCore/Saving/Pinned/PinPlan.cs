@@ -97,7 +97,8 @@ internal sealed class PinPlan
     /// Whether a row will be stored as the type that it is judged as. A mapped discriminator can be given any value.
     /// </summary>
     public bool IsOfItsOwnType(RowChange change) =>
-        Discriminator is null || Discriminator.Same(change.NewValue(Discriminator), Type.Entity.GetDiscriminatorValue());
+        Discriminator is null
+        || Discriminator.Same(change.NewValue(Discriminator), Type.Entity.GetDiscriminatorValue());
 
     /// <summary>
     /// The one kind of mapping in which a single statement is known to write just what the tracker holds.
