@@ -94,10 +94,7 @@ internal sealed class ColumnSieve(RemainsQuery query, MappedRule rule, IActor? a
         return isNullTest ? Any(texts.Select(text => $"{text} IS NOT NULL")) : Always;
     }
 
-    private static Column? ColumnAt(MappedRule rule, Expression node) =>
-        MappedRule.PathOf(node, rule.Row) is { } path && !node.CastsAway(rule.Row, rule.Type.Entity.ClrType)
-            ? rule.Type.FindColumn(path)
-            : null;
+    private static Column? ColumnAt(MappedRule rule, Expression node) => rule.Type.ColumnAt(node, rule.Row);
 
     /// <summary>An operand without the steps that leave its value as it is.</summary>
     private static Expression Bare(Expression operand) => operand switch

@@ -1,3 +1,5 @@
+using System.Linq.Expressions;
+using Behalf.Conditions;
 using Behalf.Policies;
 using Behalf.Rules;
 using Microsoft.EntityFrameworkCore.Metadata;
@@ -86,6 +88,10 @@ internal sealed class ProtectedType
         ordinal < Rules.Count ? Rules[ordinal] : ChangeRules[ordinal - Rules.Count].WhereUnchanged;
 
     public Column? FindColumn(string path) => Array.Find(Columns, column => column.Path == path);
+
+    /// <summary>The column that an expression reads from a row of this type, or null if it is anything else.</summary>
+    public Column? ColumnAt(Expression node, ParameterExpression row) =>
+        MappedRule.PathOf(node, row) is { } path && !node.CastsAway(row, Entity.ClrType) ? FindColumn(path) : null;
 
     public Column ColumnOf(IProperty property) => ByProperty[property];
 

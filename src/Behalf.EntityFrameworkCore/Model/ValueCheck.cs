@@ -163,8 +163,5 @@ internal sealed class ValueCheck(ProtectedType type, ParameterExpression row, Pa
         _ => operand is ActorValue or ConstantExpression || ColumnAt(operand) is not null,
     };
 
-    private Column? ColumnAt(Expression node) =>
-        MappedRule.PathOf(node, row) is { } path && !node.CastsAway(row, type.Entity.ClrType)
-            ? type.FindColumn(path)
-            : null;
+    private Column? ColumnAt(Expression node) => type.ColumnAt(node, row);
 }

@@ -4,11 +4,8 @@ using Microsoft.EntityFrameworkCore.Storage;
 namespace Behalf.EntityFrameworkCore.Saving.Inline;
 
 /// <summary>An inline check with one actor's values. To a batch, it is a parameter that adds all of them.</summary>
-internal sealed class BoundCheck(InlineCheck check, InlineSql sql, Dictionary<string, object?> values)
-    : IRelationalParameter
+internal sealed class BoundCheck(InlineSql sql, Dictionary<string, object?> values) : IRelationalParameter
 {
-    public InlineCheck Check => check;
-
     public InlineSql Sql => sql;
 
     public bool ReadsRelatedRows => !sql.Reach.IsEmpty;

@@ -80,7 +80,7 @@ internal sealed class InlineCheck
             }
         }
 
-        return sql is null ? null : new(this, sql, values);
+        return sql is null ? null : new(sql, values);
     }
 
     private static Expression Meets(List<Clause> clauses, Expression row)

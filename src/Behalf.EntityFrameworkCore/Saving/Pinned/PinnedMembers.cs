@@ -67,10 +67,7 @@ internal sealed class PinnedMembers(RowChange change, PinPlan plan)
                 OldTexts[column.Field.Ordinal] = NewTexts[column.Field.Ordinal] = column.Field.Text(old);
             }
 
-            bool isKnown = change.Access == Access.Create ? TryCreate(column, value)
-                : change.Access == Access.Delete ? !column.IsRecorded || TryPin(column, old)
-                : !isWritten || TryUpdate(column, old, value);
-            if (!isKnown)
+            if (!TryTake(column, old, value, isWritten))
             {
                 return Standing.NeedsLocks;
             }
@@ -123,6 +120,21 @@ internal sealed class PinnedMembers(RowChange change, PinPlan plan)
 
     private IUpdateEntry? EntryOf(MemberColumn column, EntityState unlessIt) => change.Owned?.Find(entry =>
         entry.EntityType == column.Property.DeclaringType && entry.EntityState != unlessIt);
+
+    private bool TryTake(MemberColumn column, object? old, object? value, bool isWritten)
+    {
+        if (change.Access == Access.Create)
+        {
+            return TryCreate(column, value);
+        }
+
+        if (change.Access == Access.Delete)
+        {
+            return !column.IsRecorded || TryPin(column, old);
+        }
+
+        return !isWritten || TryUpdate(column, old, value);
+    }
 
     private bool TryCreate(MemberColumn column, object? value)
     {
